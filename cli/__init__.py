@@ -1,0 +1,5 @@
+"""The `bayescheck` command."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -1,0 +1,60 @@
+"""The commands, and the exit status of everything that can go wrong."""
+
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from cyclopts import App, CycloptsError, Parameter
+
+from ..lifedata.errors import InputError
+from . import output
+from .estimate import estimate
+from .validate import validate
+
+BAD_INPUT, OUR_BUG, INTERRUPTED, PIPE_CLOSED = 2, 4, 130, 141
+
+app = App(
+    name="bayescheck",
+    help="""Tell whether a closed-form Bayes estimator is right.
+
+Start with `bayescheck validate --out report`. Each command's `--help` has examples.
+
+Exit status: 0 agree, 1 disagree, 2 bad input, 3 inconclusive or failed diagnostics, 4 a bug of ours.""",
+    version=lambda: version("bayescheck"),
+    default_parameter=Parameter(negative=(), show_default=False),
+    suppress_keyboard_interrupt=False,
+    result_action="return_value",
+)
+for position, command in enumerate([validate, estimate]):
+    app.command(command, sort_key=position)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    output.ARGUMENTS.set(arguments)
+    try:
+        return app(arguments, exit_on_error=False, print_error=False, verbose=False) or 0
+    except CycloptsError as error:
+        output.complain(f"{error} See --help.")
+        return BAD_INPUT
+    except InputError as error:
+        output.complain(str(error))
+        return BAD_INPUT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
+        return PIPE_CLOSED
+    except (KeyboardInterrupt, Exception) as error:
+        if _interrupted(error):
+            output.complain("interrupted. Any earlier report is still whole.")
+            return INTERRUPTED
+        traceback.print_exc()
+        output.complain("this is a bug of ours. Please report it with the lines above.")
+        return OUR_BUG
+
+
+def _interrupted(error: BaseException | None) -> bool:
+    """Compiled code wraps a Ctrl-C in an error of its own."""
+    return error is not None and (isinstance(error, KeyboardInterrupt) or _interrupted(error.__context__))

@@ -1,0 +1,60 @@
+"""Run a command's work under a progress bar, then print and write its result."""
+
+import shlex
+import sys
+from collections.abc import Callable, Sequence
+from contextvars import ContextVar
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as Bar
+
+from ..lifedata.records import Records
+from ..reports import as_json, write
+from ..reports.directory import require_writable
+from ..reports.text import plain, printable
+from ..reports.views import view_of
+from ..validation.runs import Progress
+from .options import OutputOptions
+
+ARGUMENTS: ContextVar[Sequence[str]] = ContextVar("arguments")
+STATUS = {"agree": 0, "undefined": 0, "pass": 0, "disagree": 1, "inconclusive": 3, "fail": 3}
+
+
+def complain(message: str) -> None:
+    print(f"bayescheck: {printable(message)}", file=sys.stderr)
+
+
+def run(work: Callable[[Progress], Any], options: OutputOptions, records: Records | None = None) -> int:
+    """Do the work and deliver its result. Returns the exit status that its verdict, if any, calls for."""
+    if options.out is not None:
+        require_writable(options.out)
+    for warning in records.origin.warnings if records else ():
+        complain(f"warning: {warning}")
+    errors = Console(stderr=True)
+    columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
+    bar = Bar(
+        *columns,
+        TimeElapsedColumn(),
+        console=errors,
+        transient=True,
+        redirect_stdout=False,
+        disable=not errors.is_terminal,
+    )
+    with bar:
+        task = bar.add_task("Starting", total=None)
+        result = work(
+            lambda label, done, total: bar.update(task, description=printable(label), completed=done, total=total)
+        )
+    if options.json:
+        print(as_json(result))
+    else:
+        console = Console(width=None if sys.stdout.isatty() else 160, highlight=False)
+        for part in view_of(result).terminal(result):
+            console.print(part)
+    if options.out is not None:
+        with errors.status("Writing the report"):
+            path = write(result, options.out, command_line=shlex.join(["bayescheck", *ARGUMENTS.get()]))
+        errors.print(plain(f"Report: {path}"), soft_wrap=True)
+    return STATUS[getattr(result, "verdict", "pass")]

@@ -1,0 +1,38 @@
+from .. import validation
+from . import output
+from .options import FileOptions, OutputOptions, ProblemOptions, SamplingOptions
+
+
+def validate(
+    family: str | None = None,
+    file: str | None = None,
+    /,
+    *,
+    problem: ProblemOptions = ProblemOptions(),
+    columns: FileOptions = FileOptions(),
+    sampling: SamplingOptions = SamplingOptions(),
+    out: OutputOptions = OutputOptions(),
+) -> int:
+    """Check our closed forms against PyMC.
+
+    Examples:
+
+        bayescheck validate --out report
+        bayescheck validate lomax
+        bayescheck validate maxwell times.csv --set alpha=1.7 --loss melo --at 0.9
+
+    Parameters
+    ----------
+    family
+        maxwell, gamma-hierarchical, lomax or inverted-gamma. Default: all four.
+    file
+        Your data. Default: the bundled published examples.
+    """
+    records, settings = columns.read_if_given(file), problem.settings
+    return output.run(
+        lambda progress: validation.validate(
+            family, records, settings=settings, losses=problem.loss, at=problem.at, progress=progress, **vars(sampling)
+        ),
+        out,
+        records,
+    )

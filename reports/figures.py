@@ -1,0 +1,101 @@
+"""Figures as images inside the page, and ArviZ's diagnostic plots."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import arviz_plots as azp
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import xarray as xr
+from matplotlib.figure import Figure
+from PIL import Image
+
+BLUE, ORANGE, GREEN, RED, GREY = "#2a6fb0", "#d9822b", "#2e8b57", "#c0392b", "#6b7280"
+SIZE = (5.4, 3.3)  # inches: two figures abreast on a wide page, one on a phone
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=[BLUE, ORANGE, GREEN, "#8e5ea2", RED, GREY]),  # type: ignore
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.limits": (-3, 5),
+    "axes.titlesize": 10,
+    "font.size": 10,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "interactive": False,
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    """An image, with a line on how to read it."""
+
+    title: str
+    caption: str
+    uri: str
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Draw in the report's style, leaving the user's own Matplotlib settings as they were."""
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a user's label in a script that the font lacks
+        warnings.filterwarnings("ignore", category=FutureWarning, module="arviz_plots")
+        yield
+
+
+def axes(size: tuple[float, float] = SIZE) -> tuple[Figure, Any]:
+    figure = Figure(figsize=size)
+    return figure, figure.subplots()
+
+
+def label(text: object) -> str:
+    """A user's text for Matplotlib, which would read $…$ as a formula."""
+    return str(text).replace("$", r"\$")
+
+
+def picture(figure: Figure, title: str, caption: str) -> Picture:
+    raw, packed = io.BytesIO(), io.BytesIO()
+    figure.savefig(raw, format="png", dpi=130, pil_kwargs={"compress_level": 0})
+    plt.close(figure)
+    # A palette makes the file a third of the size.
+    Image.open(raw).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(packed, format="png")
+    return Picture(title, caption, "data:image/png;base64," + base64.b64encode(packed.getvalue()).decode())
+
+
+def diagnostic_pictures(trace: xr.DataTree, names: Sequence[str]) -> list[Picture]:
+    """ArviZ's trace, rank, ESS and energy plots of a few scalar variables."""
+    size = (SIZE[0], max(SIZE[1], 1.5 * len(names)))
+    common: dict[str, Any] = {"backend": "matplotlib", "figure_kwargs": {"figsize": size}}
+    panels: dict[str, Any] = {**common, "var_names": list(names), "col_wrap": 1}
+    with styled():
+        plots = [
+            (
+                azp.plot_trace(trace, visuals={"trace": {"linewidth": 0.4, "alpha": 0.7}}, **panels),
+                "Trace",
+                "Each colour is a chain. They should overlap like one band of noise, with no drift or sticking.",
+            ),
+            (
+                azp.plot_rank(trace, **panels),
+                "Ranks",
+                "Each line is one chain's ranks among all draws, less what is expected. They should wander near zero.",
+            ),
+            (
+                azp.plot_ess(trace, kind="quantile", n_points=10, **panels),
+                "Effective sample size",
+                "How many independent draws each quantile is worth. All points should be above the dashed 400.",
+            ),
+        ]
+        if "sample_stats" in trace.children and "energy" in trace["sample_stats"]:
+            plots.append(
+                (
+                    azp.plot_energy(trace, show_bfmi=False, **common),
+                    "Energy",
+                    "The two curves should be about as wide. A much narrower transition means poorly explored tails.",
+                )
+            )
+        return [picture(plot.viz["figure"].item(), title, caption) for plot, title, caption in plots]

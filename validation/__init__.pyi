@@ -1,0 +1,1 @@
+from .closed_forms import validate as validate
