@@ -1,16 +1,9 @@
-"""One reader for every command."""
+"""One reader for every command.
 
-import csv
-from pathlib import Path
-from typing import Any
+A source becomes rows (`files` with `delimited` or `workbook`; `memory`), the rows a table (`layout`, `body`), and
+the table records (`roles`, `status`, `numbers`). `vocabulary` holds every word that is recognised.
+"""
 
-from ..records import Counts, Inspections, Lifetimes, Origin, Records
+from .reader import read
 
-
-def read(source: Any, **options: Any) -> Records:
-    """Read a clean CSV whose header holds the column names of one kind of records."""
-    with Path(source).open(newline="") as file:
-        rows = list(csv.DictReader(file))
-    columns: dict[str, Any] = {name: [row[name] for row in rows] for name in rows[0]}
-    kind = Counts if "exposure" in columns else Inspections if "units" in columns else Lifetimes
-    return kind(**columns, origin=Origin(str(source)))
+__all__ = ["read"]
