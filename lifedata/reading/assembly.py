@@ -12,8 +12,8 @@ from ..records import Counts, Floats, Inspections, Lifetimes, Records, RowError
 from .account import listing, quote
 from .choice import Choice
 from .numbers import parse_columns
-from .roles import possible_statuses
 from .status import events
+from .suspects import check_all_failed, possible_statuses
 
 _KINDS = {kind.kind: kind for kind in (Lifetimes, Counts, Inspections)}
 _NUMERIC_ROLES = ("time", "count", "units", "failures", "exposure")
@@ -48,15 +48,10 @@ def assemble(kind: str, choice: Choice, failed: str | None, decimal: str | None)
 def _events(choice: Choice, failed: str | None, running: NDArray[np.bool_] | None) -> NDArray[np.bool_] | None:
     table, account = choice.table, choice.account
     if "status" not in choice.columns and "status" not in choice.given:
-        suspects = possible_statuses(choice)
         if failed is not None:
-            choice.take("status", suspects)
-        elif suspects and running is None:
-            raise account.error(
-                f"{suspects[0]} holds {suspects[0].contents}, and may tell failed from still running. If so, add "
-                f"--status {suspects[0].option} and --failed with the value that means failed. "
-                "If every unit failed, add --status none."
-            )
+            choice.take("status", possible_statuses(choice))
+        elif running is None:
+            check_all_failed(choice)
     if column := choice.columns.get("status"):
         found = events(column, failed, table, account)
         if running is not None and (clash := found & running).any():

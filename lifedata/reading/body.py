@@ -1,18 +1,17 @@
 """Which rows below the header are records. Every row left out is named in a note."""
 
-import math
 import re
 from collections import defaultdict
+from functools import lru_cache
 
 from . import limits
 from .account import Account, quote
 from .cells import Column, Grid, Row, Table, is_value
-from .numbers import readings
-from .vocabulary import SUMMARIES, TOTALS, plain
+from .summaries import SUMMARY_WORD, is_statistic, is_total, label_of, says_total
+from .vocabulary import TOTALS, plain
 
-_SUMMARY_WORD = re.compile(rf"\b(?:{'|'.join(sorted(TOTALS | SUMMARIES))})\b", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"(?:sources?|notes?|quelle|legend|exported|generated)\b|end of |\(\d+ rows?|[*©] ?\D", re.I)
-_MOST_SUMMARIES = 200  # each is checked against the rows above it
+_TAIL = 12  # the last rows, where a summary of the whole table may stand
 
 
 def is_rule(row: Row) -> bool:
@@ -30,24 +29,29 @@ def tabulate(grid: Grid, names: Row, account: Account) -> Table:
     skipped: dict[str, list[int]] = defaultdict(list)
     rows: list[Row] = []
     numbers: list[int] = []
-    since = summaries = 0
+    labelled = lru_cache(maxsize=10_000)(SUMMARY_WORD.search)
+    since = 0  # where the block that a subtotal would add up begins
     for index, (row, number) in enumerate(zip(grid.rows[:end], grid.numbers, strict=False)):
-        ordinary = len(row) == width and row[key][:1].isdigit() and row[0]
-        if not ordinary or (key and _SUMMARY_WORD.search(row[0])):
+        # Most rows need no closer look, and a million of them can't afford one.
+        ordinary = len(row) == width and row[key][:1].isdigit() and index < end - _TAIL
+        if not ordinary or (key and labelled(row[0] or row[key - 1])):
             if why := _reason_to_skip(row, names):
                 skipped[why].append(number)
                 continue
-            label = _summary_label(row)
-            if label and summaries < _MOST_SUMMARIES and _is_summary(row, label, numeric, rows, since):
+            label, in_tail = label_of(row), index >= end - _TAIL
+            if says_total(row):
+                sums_up, since = is_total(row, numeric, [rows[since:], rows if in_tail else []]), len(rows)
+                if not sums_up and plain(label[:100]).split()[-1] in TOTALS:
+                    raise account.error(
+                        f"{quote(label)} looks like a total, but the rows above don't add up to it. "
+                        "Remove the row, or rename it if it is a record.",
+                        number,
+                    )
+            else:
+                sums_up = in_tail and is_statistic(row, numeric, rows)
+            if sums_up:
                 skipped[f"{quote(label)} sums up other rows"].append(number)
-                since, summaries = len(rows), summaries + 1
                 continue
-            if label and TOTALS & set(plain(label).split()) and (index == end - 1 or plain(label) in TOTALS):
-                raise account.error(
-                    f"{quote(label)} looks like a total, but the rows above don't add up to it. "
-                    "Remove the row, or rename it if it is a record.",
-                    number,
-                )
             row = _fitted(row, width, grid, number, account)
         rows.append(row)
         numbers.append(number)
@@ -94,38 +98,6 @@ def _reason_to_skip(row: Row, names: Row) -> str | None:
     if row[0].partition(" ")[0] == "#" and (len(row) != len(names) or not any(map(is_value, row))):
         return "a comment"
     return None
-
-
-def _summary_label(row: Row) -> str | None:
-    label = next(filter(None, row))
-    found = plain(label[:100]).split()
-    return label if found and (TOTALS & {found[0], found[-1]} or " ".join(found) in SUMMARIES) else None
-
-
-def _is_summary(row: Row, label: str, numeric: list[int], above: list[Row], since: int) -> bool:
-    """Whether a row with a label such as "Total" is no record: the label stands in for a number, or the sums hold."""
-    if row.index(label) in numeric and not any(map(is_value, label.split())):
-        return True
-    if row.index(label) in numeric:
-        return label.split()[0].endswith(":") or plain(label.split()[0]) in TOTALS
-    stated = {n: values for n in numeric if n < len(row) and (values := readings(row[n]))}
-    agreeing = [
-        [n for n, values in stated.items() if _adds_up(values, [earlier[n] for earlier in block], label)]
-        for block in (above[since:], above)
-        if len(block) > 1 or (block and TOTALS & set(plain(label).split()))
-    ]
-    # A sum of zeros, or one column among several, could agree by chance.
-    return any(
-        len(columns) >= min(2, len(stated)) and any(any(stated[n]) for n in columns) for columns in agreeing
-    ) or (plain(label) in TOTALS and any(max(stated[n]) > 1 for columns in agreeing for n in columns))
-
-
-def _adds_up(stated: list[float], cells: list[str], label: str) -> bool:
-    values = [found for cell in cells if (found := readings(cell))]
-    sums = [sum(found[which] for found in values) for which in (0, -1)]
-    if plain(label) in ("mean", "average", "avg", "mittelwert"):
-        sums = [total / len(cells) for total in sums]
-    return any(math.isclose(value, total, rel_tol=5e-3) for value in stated for total in sums)
 
 
 def _fitted(row: Row, width: int, grid: Grid, number: int, account: Account) -> Row:

@@ -87,7 +87,7 @@ class Column:
         """Whether it runs 1, 2, 3, … or 0, 1, 2, …."""
         first = self.cells[0]
         in_step = first in ("0", "1") and all(cell == str(n) for n, cell in enumerate(self.cells, int(first)))
-        return in_step and len(self.cells) > 1
+        return in_step and len(self.cells) > 2
 
     @property
     def unique(self) -> bool:

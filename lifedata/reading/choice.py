@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
+from ..errors import InputError
 from .account import Account, listing, quote
 from .cells import Column, Table
 from .vocabulary import plain
@@ -41,13 +42,17 @@ class Choice:
             raise self.which(role, exact or candidates)
         self.columns[role] = (exact or candidates)[0]
 
-    def which(self, role: str, candidates: list[Column]) -> Exception:
+    def which(self, role: str, candidates: list[Column]) -> InputError:
         """The error that asks for the column of a role."""
         if not candidates:
             return self.account.error(f"I find no column for {role} among {self.overview}. Name it with --{role}.")
         same = len({column.option for column in candidates}) < len(candidates)
         options = listing((f"--{role} {column.position if same else column.option}" for column in candidates), "or")
-        return self.account.error(f"I can't tell which column holds the {role}, of {self.overview}. Add {options}.")
+        pair = self.table.separator == "," and [column.name for column in self.table.columns] == ["", ""]
+        comma = ' If the comma is a decimal mark, add --decimal ",".' * pair
+        return self.account.error(
+            f"I can't tell which column holds the {role}, of {self.overview}. Add {options}.{comma}"
+        )
 
     @property
     def overview(self) -> str:

@@ -28,6 +28,8 @@ def split(text: str, decimal: str | None, account: Account) -> Grid:
     """The rows of a text file."""
     if not text.strip():
         raise account.error("the file is empty. Save the data again.")
+    if re.match(r'\s*(\{\s*"|\[\s*[\d"{[]|<[?!a-zA-Z][^\n>]*[ >]\s*<)', text):
+        raise account.error("this looks like JSON or markup, not a table. Save the data as CSV or xlsx.")
     height = text.count("\n") + (not text.endswith("\n"))
     limits.check_shape(height, 1, account)
     sample = [line[:20_000] for line in text[:1_000_000].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.strip()]
@@ -81,7 +83,7 @@ def _shape(lines: list[str], separator: str) -> tuple[int, int, bool]:
         return 1, 0, False
     width, votes = widths.most_common(1)[0]
     last = max(n for n, row in enumerate(rows) if holds_data[n] and len(row) == width)
-    headers = [row for row in rows[:last] if not any(map(is_value, row))]
+    headers = [row for row in rows[:last] if not any(map(is_value, row)) and not row[0][:1].isdigit()]
     if not separator:
         marks = [mark for mark in ", " if any(mark in row[0] for row in rows if is_value(row[0]))]
         return width, votes, any(not any(mark in row[0] for mark in marks) for row in headers[-1:])
@@ -99,7 +101,10 @@ def _separator(lines: list[str], decimal: str | None) -> str:
         if all(re.search(r",[012]$|\..*,", number) for number in with_comma):
             return ","
     if numbers and all(" " in number and number[-1].isdigit() for number in numbers):
-        del shapes[_ONE_COLUMN]  # "1 200" on every line is two columns
+        # "1 200" on every line is two columns, unless a one-word header says otherwise.
+        numbered = len(numbers) > 2 and all(number.startswith(f"{n} ") for n, number in enumerate(numbers, 1))
+        if numbered or not shapes[_ONE_COLUMN][2]:
+            del shapes[_ONE_COLUMN]
     most = max(votes for _, votes, _ in shapes.values())
     if not most:
         return _ONE_COLUMN

@@ -25,20 +25,28 @@ def find_table(grid: Grid, account: Account) -> Table:
     width = Counter(map(len, reversed(data))).most_common(1)[0][0]
     data = [row for row in data if len(row) == width]
     votes = Counter(n for row in data for n, cell in enumerate(row) if is_value(cell))
-    numeric = [n for n, count in votes.items() if 2 * count > max(votes.values())]
+    numeric = [n for n, count in votes.items() if 2 * count >= max(votes.values())]
     wide = 2 * sum(sum(map(bool, row)) > 1 for row in data) > len(data)
 
     header = _header(head, numeric, wide)
     if header is None:
-        start = next(n for n, row in head.items() if _may_be_record(row, numeric) or any(map(is_value, row)))
+        start = next(
+            n
+            for n, row in head.items()
+            if _may_be_record(row, numeric) or any(map(is_value, row)) or (wide and sum(map(bool, row)) == width)
+        )
     else:
         start = header + 1
+    if header is None and start == next(iter(head)):
+        start = 0  # in a bare column an empty first row may be a lost value, so it is named too
     top = start if header is None else header
     account.skipped([grid.numbers[n] for n in head if n < top], "text above the table")
     if header is not None:
         for n in (n for n in head if n > header):
             underlined = n + 1 < len(grid.rows) and is_rule(grid.rows[n + 1])
-            if _may_be_record(head[n], numeric) or not (underlined or _is_units(head[n], numeric)):
+            dashes = len(head[n]) > 1 and not "".join(head[n]).strip("-–—")
+            continues = not _may_be_record(head[n], numeric) and (underlined or _is_units(head[n], numeric))
+            if not (dashes or continues):
                 break
             account.skipped([grid.numbers[n]], f"{quote(' '.join(filter(None, head[n])))} continues the header")
             start = n + 1
@@ -50,7 +58,7 @@ def find_table(grid: Grid, account: Account) -> Table:
 
 
 def _score(row: Row) -> int:
-    return sum(is_known(cell) for cell in row if cell)
+    return sum(is_known(cell) for cell in row if cell and cell[0] not in "([")
 
 
 def _fits(row: Row, numeric: list[int]) -> bool:
@@ -88,10 +96,20 @@ def _header(head: dict[int, Row], numeric: list[int], wide: bool) -> int | None:
     if len(top) > 1 and top == ("", *map(str, range(len(top) - 1))):
         return first  # pandas' header for columns without names
 
+    records = [n for n, row in head.items() if _fits(row, numeric)] or [max(head)]
+    labels = {(place, cell) for n in records for place, cell in enumerate(head[n]) if cell}
+    numbered = Column(1, "", [head[n][0] for n in records]).counts_rows
+
     def can_head(row: Row) -> bool:
         if _may_be_record(row, numeric) or (any(map(is_value, row)) and not _is_named(row)):
             return False
-        return sum(map(bool, row)) > 1 or not wide or (not row[0] and _score(row) > 0) or row[0:1] == ("",) == row[:-1]
+        named = any(is_known(row[n]) for n in numeric if n < len(row))
+        if not named and any((n, cell) in labels for n, cell in enumerate(row)):
+            return False  # it shares a label or a status with the records
+        if sum(map(bool, row)) > 1 or not wide or (len(row) == 2 and not row[0]):
+            return True
+        # One name over several columns is a title, unless the others are row numbers or simply unnamed.
+        return (named and len(row) == len(head[records[0]])) or (numbered and len(row) == 1 and " " not in row[0])
 
     def best_above(end: int) -> int | None:
         above = [n for n in head if n < end and can_head(head[n])][-3:]
@@ -99,7 +117,6 @@ def _header(head: dict[int, Row], numeric: list[int], wide: bool) -> int | None:
         near = [n for n in above if all(between in head for between in range(n, above[-1]))]
         return max(near, key=lambda n: (_score(head[n]), not _is_units(head[n], numeric), n), default=None)
 
-    records = [n for n, row in head.items() if _fits(row, numeric)] or [max(head)]
     header = best_above(records[0])
     for earlier, later in pairwise(records):
         if not _is_setting(head[earlier]):
@@ -113,11 +130,10 @@ def _header(head: dict[int, Row], numeric: list[int], wide: bool) -> int | None:
 def _names(header: Row, data: list[Row], width: int, grid: Grid, index: int, account: Account) -> Row:
     """A name for each column of the data."""
     names = (header[0].removeprefix("# "), *header[1:]) if is_known(header[0][2:]) else header
-    labels = [row[0] for row in data]
-    if len(names) == width - 1 and all(row[-1] for row in data) and Column(1, "", labels).counts_rows:
+    if len(names) == width - 1 and all(row[-1] for row in data) and _starts_with_row_numbers(data, grid.separator):
         return ("", *names)  # R and pandas give the row numbers no header
     if grid.aligned and len(names) != width:
-        if sum(map(bool, names)) > width and not any(map(is_known, names[1:])) and is_known(names[0]) is False:
+        if not any(map(is_known, names)):
             account.skipped([grid.numbers[index]], "text above the table")
             return ("",) * width
         raise account.error(
@@ -126,3 +142,8 @@ def _names(header: Row, data: list[Row], width: int, grid: Grid, index: int, acc
             grid.numbers[index],
         )
     return names
+
+
+def _starts_with_row_numbers(data: list[Row], separator: str) -> bool:
+    thousands = separator == "," and all(re.fullmatch(r"\d{3}", row[1]) for row in data)  # 1,200 then 2,500, unquoted
+    return Column(1, "", [row[0] for row in data]).counts_rows and not thousands

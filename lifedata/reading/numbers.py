@@ -101,9 +101,11 @@ def _assumed_mark(role: str, column: Column, table: Table, account: Account) -> 
 
 def _parse_column(role: str, column: Column, mark: str, table: Table, account: Account) -> Numbers:
     text = "".join(column.cells)
-    if not re.search(r"[^0-9.eE+-]" if mark == "." else r"[^0-9]", text):
+    if "," in text or (mark == "," and "." in text):
+        account.notes.append(f"In {column} the decimal mark is a {'point' if mark == '.' else 'comma'}.")
+    if not re.search(f"[^0-9{mark}eE+-]", text):
         try:
-            return Numbers(np.array(list(map(float, column.cells))))
+            return Numbers(np.array([float(cell.replace(",", ".")) for cell in column.cells]))
         except ValueError:
             pass  # the loop below finds the cell
     values, suffixes = [], []
@@ -113,8 +115,6 @@ def _parse_column(role: str, column: Column, mark: str, table: Table, account: A
             raise _refusal(role, column, cell, mark, number, account)
         values.append(found[0])
         suffixes.append(found[1])
-    if "," in text or (mark == "," and "." in text):
-        account.notes.append(f"In {column} the decimal mark is a {'point' if mark == '.' else 'comma'}.")
     _check_one_unit(column, suffixes, table, account)
     return Numbers(np.array(values), np.array(suffixes, dtype=object) == "+" if "+" in suffixes else None)
 

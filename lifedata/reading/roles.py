@@ -6,9 +6,9 @@ import numpy as np
 
 from . import vocabulary as known
 from .account import listing, quote
-from .cells import DATE, Column, is_value
+from .cells import Column
 from .choice import Choice
-from .status import codes, failing_codes, holds_status_words, marks
+from .status import codes, failing_codes, holds_status_words, is_coded, marks
 from .vocabulary import plain, status_sense, words
 
 _OPTIONS_OF = {
@@ -29,6 +29,8 @@ def assign(choice: Choice, failed_given: bool) -> str:
         choice.take("failures", _failures(choice))
         if kind == "inspections":
             choice.take("units", _units(choice))
+            if "units" not in choice.given:
+                _refuse_tallies(choice, choice.free())
             _time(choice, "time")
         elif exposures := choice.candidates("exposure", known.names_exposure):
             choice.take("exposure", exposures)
@@ -62,7 +64,7 @@ def _kind(choice: Choice, given: set[str]) -> str:
     if len(possible) == 1:
         return possible[0]
     failures, units = _failures(choice), _units(choice)
-    if not failures:
+    if not failures or (len(choice.table.columns) == 1 and "lifetimes" in possible):
         return possible[0]
     column = failures[0]
     exposures = choice.candidates("exposure", known.names_exposure) if "counts" in possible else []
@@ -118,7 +120,7 @@ def _time(choice: Choice, role: str) -> None:
     ):
         choice.take(role, others)
     else:
-        raise choice.which(role, numeric)
+        raise choice.which(role, others if _headed(choice) else numeric)
 
 
 def _headed(choice: Choice) -> bool:
@@ -141,8 +143,9 @@ def _only_column(choice: Choice, role: str) -> None:
             f"{quote(column.name)} above the numbers may be a header or a record. "
             "Add --time 1 if it is a header; otherwise leave only the number."
         )
-    if known.names_identifier(column.name) and column.counts_rows:
-        raise choice.which(role, [])
+    counted = known.names_failures(column.name) or known.names_count(column.name) or status_sense(column.name)
+    if counted or (known.names_identifier(column.name) and column.counts_rows):
+        raise choice.account.error(f"there is only {column}. If it holds lifetimes, add --time 1.")
     choice.take(role, [column])
 
 
@@ -151,13 +154,15 @@ def _status(choice: Choice) -> None:
         return
     named = choice.free(lambda column: status_sense(column.name) and (codes(column) or not any(column.cells)))
     candidates = named + choice.free(lambda column: column not in named and holds_status_words(column))
+    if len(named) > 1:
+        _refuse_tallies(choice, named)
     settled = [(column, failing) for column in candidates if (failing := failing_codes(column)) is not None]
     if len(candidates) > 1 and settled:
         first, *others = (marks(column, failing) for column, failing in settled)
         if not all(np.array_equal(first, other) for other in others):
             raise choice.which("status", [column for column, _ in settled])
         # Words in an unnamed column don't outrank codes under "status".
-        rivals = [column for column in named if failing_codes(column) is None and _is_coded(column)]
+        rivals = [column for column in named if failing_codes(column) is None and is_coded(column)]
         if rivals and status_sense(settled[0][0].name) not in ("failed", "running"):
             raise choice.which("status", candidates)
         candidates = [settled[0][0]]
@@ -165,30 +170,16 @@ def _status(choice: Choice) -> None:
         choice.take("status", candidates)
 
 
-def _is_coded(column: Column) -> bool:
-    found = codes(column)
-    return bool(found) and (found <= {"-1", "0", "1", "2"} or found <= known.TRUE | known.FALSE)
-
-
-def possible_statuses(choice: Choice) -> list[Column]:
-    """The free columns that might tell failed from running, though neither header nor words prove it."""
-
-    def may_be_status(column: Column) -> bool:
-        found, gaps = codes(column), "" in column.distinct
-        said = known.FAILED_WORDS | known.RUNNING_WORDS
-        if any(len(word) > 1 and word in said for value in found for word in (value, *value.split())):
-            return True
-        if known.hints_at_status(column.name) and any(column.cells):
-            return gaps or bool(found and not column.numeric) or not known.names_time(column.name)
-        described = known.DESCRIPTIVE & set(words(column.name))
-        if described or known.names_group(column.name) or (column.name and _identifies(column) and column.unique):
-            return False
-        if _is_coded(column) or ("f" in found and len(found) <= 4) or (len(found) == 1 and gaps):
-            return not (column.counts_rows and not column.name and _headed(choice))
-        textual = not any(is_value(cell) or DATE.fullmatch(cell) for cell in column.distinct[:3])
-        return textual and len(found) == 2 and len(column.cells) > 2
-
-    return choice.free(may_be_status)
+def _refuse_tallies(choice: Choice, columns: list[Column]) -> None:
+    """A life table has numbers failed and numbers withdrawn side by side; it is neither a status nor an inspection."""
+    for column in columns:
+        tallied = known.CENSORED - {"survived", "running", "alive"} | {"suspensions", "withdrawn"}
+        sense = status_sense(column.name) == "running" and "failures" not in choice.columns
+        if (sense or tallied & set(words(column.name))) and column.numeric and not codes(column) <= {"0", "1"}:
+            raise choice.account.error(
+                f"{column} seems to count units taken off test. Give failed and running units rows of their own, "
+                "with a status and a count. To ignore it, name the other columns with --status or --units."
+            )
 
 
 def _count(choice: Choice) -> None:

@@ -45,6 +45,12 @@ def holds_status_words(column: Column) -> bool:
     return known and (telling or bool(found & FAILED_WORDS and found & RUNNING_WORDS))
 
 
+def is_coded(column: Column) -> bool:
+    """Whether a column holds the small numbers or the truth values that a status is usually coded in."""
+    found = codes(column)
+    return bool(found) and (found <= {"-1", "0", "1", "2"} or found <= TRUE | FALSE)
+
+
 def failing_codes(column: Column) -> set[str] | None:
     """The codes that mean failed, or None where that is not settled."""
     found, sense = codes(column), status_sense(column.name)
@@ -90,8 +96,9 @@ def events(column: Column, failed: str | None, table: Table, account: Account) -
     ticked = failed is not None and found == {code(failed)}
     for cell in column.distinct:
         if is_missing(cell) and not (ticked and not cell):
-            tick = f" If an empty cell means still running, add --failed {_typed(column, min(found))}." if found else ""
-            cause = f"status is missing from {column}. Fill it in or remove the row.{tick * (len(found) == 1)}"
+            cause = f"status is missing from {column}. Fill it in or remove the row."
+            if not cell and len(found) == 1 and not found & RUNNING_WORDS and status_sense(column.name) != "running":
+                cause += f" If an empty cell means still running, add --failed {_typed(column, min(found))}."
         elif OTHER_CENSORING.fullmatch(code(cell)) and code(cell) != code(failed or ""):
             cause = (
                 f"{quote(cell)} in {column} marks left or interval censoring, and only right censoring is supported. "
@@ -149,6 +156,10 @@ def _given(column: Column, failed: str, account: Account) -> set[str]:
         by_code = len(found) == 1 and any(set(sides) <= kind for kind in ({"0", "1", "2"}, TRUE | FALSE))
         if not by_code and not (found <= RUNNING_WORDS and failing <= FAILED_WORDS):
             raise account.error(f"{column} holds {column.contents}, never {quote(failed)}. Give --failed one of those.")
+    if failing <= FAILED_WORDS and (found - failing) & FAILED_WORDS:
+        raise account.error(
+            f"{column} holds {column.contents}, and more than one says failed. List them all, as in --failed A,B."
+        )
     if len(found - failing) > 1 and not found - failing <= RUNNING_WORDS:
         rest = listing(quote(cell) for cell in column.distinct if code(cell) not in failing)
         account.warnings.append(

@@ -56,7 +56,6 @@ TRUE = _set("true t yes y wahr ja vrai oui si")
 FALSE = _set("false f no n falsch nein faux non")
 
 TOTALS = _set("total totals subtotal sum summe gesamt gesamtergebnis totale somme suma")
-SUMMARIES = _set("all overall mean average avg median min max count stdev sd mittelwert")
 _MISSING = _set("na n/a n.a. nan <na> nat null none nil missing unknown ? - -- – — .")
 
 

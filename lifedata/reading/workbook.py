@@ -15,7 +15,7 @@ from .vocabulary import is_known
 
 _DAMAGED = "this is not an xlsx workbook, or it is damaged. Save it again as xlsx or CSV."
 _FILLED_CELL = re.compile(rb' r="([A-Z]+)(\d+)"[^<>/]*>')
-_ERROR_CELL = re.compile(rb' t="e"')
+_ERROR_CELL = b' t="e"'
 
 
 def is_workbook(content: bytes) -> bool:
@@ -26,7 +26,7 @@ def read_sheet(content: bytes, sheet: str | int | None, account: Account) -> Tab
     """The table on the sheet asked for, or on the only sheet that holds one."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    has_errors = _inspect(content, account)
+    content = _prepared(content, account)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         if sheet is None:
@@ -40,14 +40,11 @@ def read_sheet(content: bytes, sheet: str | int | None, account: Account) -> Tab
     others = [quote(other) for other in book.sheet_names if other != name]
     account.notes.append(f"Format: xlsx, sheet {quote(name)}." + f" Not read: {listing(others)}." * bool(others))
     account.sheet = name if others else None
-    table = find_table(grid, account)
-    if has_errors and table.numbers[-1] - table.numbers[0] >= len(table.numbers):
-        account.warnings.append("The workbook has cells with errors, such as #N/A. A row of those counts as empty.")
-    return table
+    return find_table(grid, account)
 
 
-def _inspect(content: bytes, account: Account) -> bool:
-    """Enforce the limits before a sheet is laid out in memory, and tell whether any cell holds an error."""
+def _prepared(content: bytes, account: Account) -> bytes:
+    """The workbook, once it is known to be within the limits. A sheet is laid out in memory only after this."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             limits.check_unpacked(sum(entry.file_size for entry in archive.infolist()), account)
@@ -58,18 +55,29 @@ def _inspect(content: bytes, account: Account) -> bool:
                 if name.startswith("xl/worksheets/") and name.endswith(".xml"):
                     with archive.open(name) as stream:
                         has_errors |= _inspect_sheet(stream, account)
-            return has_errors
+            return _with_errors_as_text(archive) if has_errors else content
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, UnicodeError):
         raise account.error(_DAMAGED) from None
 
 
+def _with_errors_as_text(archive: zipfile.ZipFile) -> bytes:
+    """calamine returns #DIV/0! as an empty cell, which in a single column would pass for an empty row."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as changed:
+        for name in dict.fromkeys(archive.namelist()):
+            part = archive.read(name)
+            changed.writestr(name, part.replace(_ERROR_CELL, b' t="str"') if "worksheets/" in name else part)
+    return copy.getvalue()
+
+
 def _inspect_sheet(stream: IO[bytes], account: Account) -> bool:
+    """Enforce the limits on a sheet, and tell whether any cell holds an error."""
     # One stray cell far from the rest costs as much memory as the whole rectangle that reaches it.
     height = width = 0
     has_errors, carried = False, b""
     while block := stream.read(1 << 20):
         block, carried = carried + block, block[-200:]
-        has_errors |= bool(_ERROR_CELL.search(block))
+        has_errors |= _ERROR_CELL in block
         if cells := _FILLED_CELL.findall(block):
             height = max(height, int(cells[-1][1][:12]))
             for letters in {letters[:6] for letters, _ in cells}:
