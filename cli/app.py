@@ -10,7 +10,9 @@ from cyclopts import App, CycloptsError, Parameter
 
 from ..lifedata.errors import InputError
 from . import output
+from .diagnose import diagnose
 from .estimate import estimate
+from .fit import fit
 from .validate import validate
 
 BAD_INPUT, OUR_BUG, INTERRUPTED, PIPE_CLOSED = 2, 4, 130, 141
@@ -27,7 +29,7 @@ Exit status: 0 agree, 1 disagree, 2 bad input, 3 inconclusive or failed diagnost
     suppress_keyboard_interrupt=False,
     result_action="return_value",
 )
-for position, command in enumerate([validate, estimate]):
+for position, command in enumerate([validate, estimate, fit, diagnose]):
     app.command(command, sort_key=position)
 
 

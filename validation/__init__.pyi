@@ -1,1 +1,3 @@
 from .closed_forms import validate as validate
+from .diagnosis import diagnose as diagnose
+from .fitting import fit as fit

@@ -1,0 +1,1 @@
+"""The models of `fit`, whose posteriors have no closed form."""

@@ -1,0 +1,86 @@
+"""What a reader must know before using a fit's numbers, in sentences."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from ...lifedata.records import Counts, Floats
+from ...models.fitting.laws import SPREAD
+from ...models.fitting.specification import Specification
+from .predictive import Check
+from .sensitivity import B10, THRESHOLD, Sensitivity
+
+MOSTLY_PRIOR = 0.5
+HEAVY_TAIL = 0.5  # the Pareto k past which draws behave as if they had no variance
+
+
+def cautions(
+    spec: Specification, at: tuple[float, ...], checks: tuple[Check, ...], sensitivity: tuple[Sensitivity, ...]
+) -> Iterator[str]:
+    data = spec.data
+    shares = {row.quantity: row.prior_share for row in sensitivity if row.prior_share is not None}
+    scarce = list(_scarce(spec))
+    yield from scarce
+    mostly = {name: share for name, share in shares.items() if scarce or share > MOSTLY_PRIOR}
+    if mostly:
+        listed = ", ".join(f"{share:.0%} for {name}" for name, share in mostly.items())
+        yield f"How much is the prior: of its uncertainty (the variance of the log), the data leave {listed}."
+    if not scarce and any(row.quantity == B10 and row.prior >= THRESHOLD for row in sensitivity):
+        yield "The predictions lean on the prior. State what you know with --prior, and see how far they move."
+    if misfits := [check for check in checks if check.misfit]:
+        worst = min(misfits, key=lambda check: check.p)
+        way_out = (
+            "The groups may not come from one gamma population: trust the groups with many failures, not a new group."
+            if data.kind == Counts.kind
+            else "Compare distributions by giving --dist several times, and look at the probability plot."
+        )
+        yield (
+            f"The {spec.law.name} model does not fit these data. {worst.statistic}: {worst.observed:.6g}, where it "
+            f"expects {worst.lower:.6g} to {worst.upper:.6g}. {way_out}"
+        )
+    if data.kind != Counts.kind and max(at) > data.time.max():
+        yield (
+            f"The mission time {max(at):g} is past the greatest age observed, {data.time.max():g}. "
+            f"The reliability there rests on the {spec.law.name} form alone."
+        )
+
+
+def _scarce(spec: Specification) -> Iterator[str]:
+    data = spec.data
+    if not data.group_failures.any():
+        yield (
+            "Nothing has failed, so the data give only an upper limit: with no prior at all, an overall rate above "
+            f"{-math.log(0.05) / data.group_time.sum():.3g} is ruled out at 95%, if it is constant. "
+            "The medians and the optimistic ends of the intervals are the prior's, not the data's."
+        )
+    elif data.inspected and (data.failures == data.units).all():
+        yield (
+            "Every unit had failed when it was inspected, so the data give only a lower limit to the rate. "
+            "The medians and the pessimistic ends of the intervals are the prior's, not the data's."
+        )
+    elif data.inspected and not spec.law.constant_hazard and np.ptp(data.time) == 0:
+        yield "All were inspected at one age, so the reliability at any other age is the prior's, not the data's."
+    if data.grouped and np.count_nonzero(data.group_time) == 1:
+        yield (
+            f"One group can't show how groups differ. {SPREAD}, and so the prediction for a new group, "
+            "is the prior's, not the data's."
+        )
+
+
+def rough_means(draws: Mapping[str, Floats]) -> Iterator[str]:
+    """Of quantities whose means exist: a mean can be finite and still out of the reach of a few thousand draws."""
+    rough = [name for name, logs in draws.items() if not _pareto_k(logs) <= HEAVY_TAIL]
+    if rough:
+        yield (
+            f"A long tail makes the mean and sd of {' and of '.join(rough)} rougher than the MCSE suggests. "
+            "Use the median and the interval."
+        )
+
+
+def _pareto_k(logs: Floats) -> float:
+    try:
+        return float(array_stats.pareto_khat(np.exp(logs - logs.max())[None], tail="right"))
+    except ValueError:  # ArviZ can't fit a tail of equal draws, as those of a stuck chain are
+        return math.inf

@@ -1,0 +1,109 @@
+"""Which lifetime distribution predicts best, by leaving out one unit at a time (PSIS-LOO).
+
+A row that stands for many units counts as that many. A unit's group keeps its other units, so with groups this scores
+the prediction of one more unit of a known group.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from arviz_stats.base import array_stats
+from scipy.special import logsumexp
+
+from ...lifedata.records import Floats
+from ...models.fitting.laws import SPREAD
+from ...models.fitting.model import Draws
+from ...models.fitting.multipliers import blocks, draw_log_multipliers, log_totals
+from ...models.fitting.specification import Specification
+
+DRAWS = 4000
+MAX_PARETO_K = 0.7
+SMALL_DIFFERENCE = 4  # under this the standard error of a difference can't be relied on, nor does the choice matter
+
+
+@dataclass(frozen=True)
+class Pointwise:
+    """For each distinct outcome: how many units had it, its LOO log density, and whether that can be trusted."""
+
+    units: Floats
+    elpd: Floats
+    sound: Floats
+
+
+@dataclass(frozen=True)
+class Score:
+    """`difference` is how far `elpd` falls short of the best. `worse` says that the data can tell it from the best."""
+
+    dist: str
+    elpd: float
+    difference: float
+    difference_se: float
+    unreliable_units: int
+    worse: bool
+
+
+def compare(models: Mapping[str, Pointwise]) -> tuple[Score, ...]:
+    """Best first."""
+    totals = {dist: float(points.units @ points.elpd) for dist, points in models.items()}
+    ranked = sorted(models, key=lambda dist: -np.nan_to_num(totals[dist], nan=-np.inf))
+    best, scores = models[ranked[0]], []
+    for dist in ranked:
+        points, difference = models[dist], totals[ranked[0]] - totals[dist]
+        error = float(np.sqrt(best.units @ (best.elpd - points.elpd - difference / best.units.sum()) ** 2))
+        # Unreliable points flatter a model, so they only cast doubt on a win.
+        worse = difference > max(SMALL_DIFFERENCE, 2 * error) and bool(best.sound.all())
+        scores.append(Score(dist, totals[dist], difference, error, int(points.units @ (1 - points.sound)), worse))
+    return tuple(scores)
+
+
+def leave_one_out(spec: Specification, draws: Draws, rng: np.random.Generator) -> Pointwise:
+    parts = [(units, *_smoothed(values)) for units, values in _log_likelihoods(spec, draws.thinned(DRAWS), rng)]
+    return Pointwise(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+def _smoothed(log_likelihood: Floats) -> tuple[Floats, Floats]:
+    elpd = np.log(len(log_likelihood)) - np.asarray(logsumexp(-log_likelihood, axis=0))
+    sound = np.isfinite(elpd)
+    # Weights within a factor e of each other have no tail to smooth. In a large sample that is nearly every unit.
+    for index in np.flatnonzero(sound & (np.ptp(log_likelihood, axis=0) > 1)):
+        try:
+            elpd[index], pareto_k, _ = array_stats.loo(log_likelihood[None, :, index])
+        except ValueError:  # ArviZ can't fit a tail of equal weights
+            pareto_k = np.inf
+        sound[index] = pareto_k <= MAX_PARETO_K
+    return elpd, sound.astype(float)
+
+
+def _log_likelihoods(spec: Specification, draws: Draws, rng: np.random.Generator) -> Iterator[tuple[Floats, Floats]]:
+    """Blocks of (units, the log likelihood of one such unit by (draw, outcome))."""
+    data, logs = spec.data, draws.columns
+    for block in blocks(range(len(data.labels)), len(draws)):
+        groups = range(block.start, block.stop)
+        totals = log_totals(spec, draws, groups) if data.grouped else np.zeros((1, 1))
+        log_m = draw_log_multipliers(spec, draws, rng, groups, totals)
+        for rows in blocks(data.rows(groups), len(draws)):
+            for failed, units in ((True, data.failures[rows]), (False, data.units[rows] - data.failures[rows])):
+                if not (seen := units > 0).any():
+                    continue
+                group, log_time = data.group[rows][seen], data.log_time[rows][seen]
+                own = spec.law.log_cumulative(np, log_time, logs)
+                if data.inspected:
+                    own = own + log_m[:, group - block.start]
+                    values = np.where(own < -40, own, np.log(-np.expm1(-np.exp(own)))) if failed else -np.exp(own)
+                else:
+                    values = spec.law.log_hazard(np, log_time, logs) if failed else 0
+                    if data.grouped:
+                        others = data.group_failures[group] - failed
+                        values = values + _mixed(failed, own, totals[:, group - block.start], others, logs[SPREAD])
+                    else:
+                        values = values - np.exp(own)
+                yield units[seen], values
+
+
+def _mixed(failed: bool, log_own: Floats, log_total: Floats, other_failures: Floats, log_spread: Floats) -> Floats:
+    """log E[m^failed · exp(-m·H)], over the gamma posterior that the group's other units give its multiplier m."""
+    shape = np.exp(log_spread) + other_failures
+    log_rate = np.logaddexp(log_spread, log_total + np.log1p(-np.exp(np.minimum(log_own - log_total, 0))))
+    survival = -shape * np.logaddexp(0, log_own - log_rate)
+    return survival + np.log(shape) - np.logaddexp(log_rate, log_own) if failed else survival

@@ -1,0 +1,77 @@
+"""What `fit` returns."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
+
+import xarray as xr
+
+from ...lifedata.records import Floats, Records
+from ..diagnosis import Diagnosis
+from ..gates import Diagnostics
+from .comparison import Score
+from .curves import Curve
+from .groups import Group, Prediction
+from .predictive import Check
+from .sampling import Effort
+from .sensitivity import Sensitivity
+from .summaries import Summary
+
+
+@dataclass(frozen=True)
+class FittedModel:
+    """One distribution, fitted. Data without groups have the one group "all", and no `new_group`."""
+
+    dist: str
+    priors: dict[str, str]
+    default_priors: tuple[str, ...]
+    parameters: dict[str, Summary]
+    groups: tuple[Group, ...] = field(repr=False)
+    new_group: Prediction | None
+    cautions: tuple[str, ...]
+    notes: tuple[str, ...]
+    checks: tuple[Check, ...] = field(repr=False)
+    sensitivity: tuple[Sensitivity, ...] = field(repr=False)
+    efforts: tuple[Effort, ...] = field(repr=False)
+    diagnosis: Diagnosis = field(repr=False)
+    curves: tuple[Curve, ...] = field(repr=False)
+    count_probabilities: Floats | None = field(repr=False)
+    trace: xr.DataTree = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`models` and `comparison` come best first. `parameters`, `groups`, `new_group` and `trace` are the best one's."""
+
+    command: ClassVar[str] = "fit"
+
+    records: Records
+    seed: int
+    at: tuple[float, ...]
+    time_scale: float
+    models: tuple[FittedModel, ...]
+    comparison: tuple[Score, ...]
+
+    @property
+    def verdict(self) -> Literal["pass", "fail"]:
+        """Whether the chains of every model can be believed. Whether a model suits the data is in its `cautions`."""
+        return "pass" if all(model.diagnosis.verdict == "pass" for model in self.models) else "fail"
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        return Diagnostics.worst(model.diagnosis.diagnostics for model in self.models)
+
+    @property
+    def parameters(self) -> dict[str, Summary]:
+        return self.models[0].parameters
+
+    @property
+    def groups(self) -> tuple[Group, ...]:
+        return self.models[0].groups
+
+    @property
+    def new_group(self) -> Prediction | None:
+        return self.models[0].new_group
+
+    @property
+    def trace(self) -> xr.DataTree:
+        return self.models[0].trace

@@ -1,0 +1,71 @@
+"""Sample a model, and try harder once if the chains fail their diagnostics."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from arviz_base import from_dict
+
+from ...models.fitting.model import Draws, sample
+from ...models.fitting.specification import Specification
+from ...models.sampler import CHAINS
+from ..diagnosis import Diagnosis, diagnose
+from ..runs import derived_seed
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The sampler's settings; `draws` and `tune` are for each of four chains."""
+
+    draws: int
+    tune: int
+    target_accept: float
+
+
+EFFORTS = (Effort(draws=2000, tune=500, target_accept=0.95), Effort(draws=5000, tune=2000, target_accept=0.995))
+MANY_SAMPLED_GROUPS = 2000  # past this, more draws of every multiplier would take gigabytes
+
+
+@dataclass(frozen=True)
+class Run:
+    draws: Draws
+    trace: xr.DataTree
+    diagnosis: Diagnosis
+    efforts: tuple[Effort, ...]  # all that were tried; the draws are the last one's
+
+
+def run_chains(spec: Specification, seed: int) -> Run:
+    first, second = EFFORTS
+    run = _attempt(spec, seed, (first,))
+    if run.diagnosis.verdict == "pass":
+        return run
+    del run
+    if spec.data.inspected and len(spec.data.labels) > MANY_SAMPLED_GROUPS:
+        second = replace(second, draws=first.draws)
+    return _attempt(spec, seed, (first, second))
+
+
+def _attempt(spec: Specification, seed: int, efforts: tuple[Effort, ...]) -> Run:
+    draws, stats = sample(spec, seed=derived_seed(seed, "chains", len(efforts)), **vars(efforts[-1]))
+    logs = {name: values.reshape(CHAINS, -1) for name, values in draws.logs.items()}
+    multipliers: dict[str, Any] = {}
+    coords: dict[str, Any] = {}
+    failing = spec.data.group_failures > 0
+    if draws.sampled_multipliers is not None and failing.any():
+        sampled = draws.sampled_multipliers[:, failing[spec.data.group_time > 0]]
+        multipliers["log_multiplier"] = sampled.reshape(CHAINS, -1, sampled.shape[1])
+        # netCDF can't hold every character that a label can.
+        coords["group"] = [_storable(spec.data.labels[index]) for index in np.flatnonzero(failing)]
+
+    def trace(parameters: dict[str, Any]) -> xr.DataTree:
+        groups = {"posterior": parameters | multipliers, "sample_stats": stats}
+        return from_dict(groups, coords=coords, dims={name: ["group"] for name in multipliers})
+
+    # The logs are diagnosed: they have the same ranks, and a plot of them is not all outliers.
+    diagnosis = diagnose(trace({f"log {name}": values for name, values in logs.items()}))
+    return Run(draws, trace({name: np.exp(values) for name, values in logs.items()}), diagnosis, efforts)
+
+
+def _storable(label: str) -> str:
+    return label.replace("\0", " ").encode(errors="replace").decode()
