@@ -44,13 +44,13 @@ class FileOptions:
     time: str | None = None
     """The column of lifetimes or inspection times."""
     status: str | None = None
-    """The column that tells failed from still running."""
+    """The column that tells failed from still running, or "none"."""
     failed: Annotated[str | None, Parameter(allow_leading_hyphen=True)] = None
-    """The value in that column that means failed."""
+    """The value in that column that means failed; several as A,B."""
     count: str | None = None
-    """The column that says how many units a row stands for."""
+    """The column that says how many units a row stands for, or "none"."""
     group: str | None = None
-    """The column of group names."""
+    """The column of group names, or "none"."""
     units: str | None = None
     """The column of units inspected."""
     failures: str | None = None

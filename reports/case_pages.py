@@ -1,0 +1,99 @@
+"""The figures and traces of a case."""
+
+import re
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..problems.losses import LOSSES
+from ..validation.results import Case, Curves
+from ..validation.witnesses.mcmc import Z
+from .cases import settings_text, tally, value_text
+from .figures import BLUE, GREY, ORANGE, RED, Picture, axes, diagnostic_pictures, label, picture, styled
+from .views import Writer
+
+_MOST_PLOTTED = 3  # variables
+
+
+def page_parts(cases: Sequence[Case]) -> dict[str, Any]:
+    """What templates/case.html needs."""
+    used = {row.loss.partition(":")[0] for case in cases for row in case.rows if row.loss}
+    return {
+        "pictures_of": {case.name: pictures(case) for case in cases},
+        "losses": [(name, loss.formula) for name, loss in LOSSES.items() if name in used],
+        "tally": tally,
+        "settings_text": settings_text,
+        "value_text": value_text,
+        "z": Z,
+    }
+
+
+def traces(cases: Sequence[Case]) -> dict[str, Writer]:
+    return {
+        re.sub(r"[^\w.-]+", "-", case.name, flags=re.ASCII).strip(".-")[:80] + ".nc": partial(
+            case.trace.to_netcdf, engine="h5netcdf"
+        )
+        for case in cases
+        if case.trace is not None
+    }
+
+
+def pictures(case: Case) -> list[Picture]:
+    with styled():
+        found = [_differences(case)] if case.trace is not None else []
+        if case.curves is not None:
+            found += [_posterior(case, case.curves), _reliability(case.curves)]
+    if case.trace is not None:
+        found += diagnostic_pictures(case.trace, case.plotted[:_MOST_PLOTTED])
+    return found
+
+
+def _differences(case: Case) -> Picture:
+    figure, plot = axes()
+    limit = 2 * Z
+    plot.axhspan(-Z, Z, color=BLUE, alpha=0.08, linewidth=0)
+    plot.axhline(0, color=GREY, linewidth=0.8)
+    points = [
+        (number, (row.value - row.mcmc.value) / row.mcmc.mcse, RED if row.verdict == "disagree" else BLUE)
+        for number, row in enumerate(case.rows, 1)
+        if row.value is not None and row.mcmc and 0 < row.mcmc.mcse < np.inf
+    ]
+    for marker, chosen in (("o", lambda z: abs(z) <= limit), ("^", lambda z: z > limit), ("v", lambda z: z < -limit)):
+        if own := [point for point in points if chosen(point[1])]:
+            numbers, scores, colours = zip(*own, strict=True)
+            plot.scatter(numbers, np.clip(scores, -limit, limit), c=colours, s=16, marker=marker)
+    plot.set(xlabel="row of the table", ylabel="(formula − MCMC) / MCSE", ylim=(-limit - 1, limit + 1))
+    plot.set_xlim(0, len(case.rows) + 1)
+    plot.xaxis.get_major_locator().set_params(integer=True)
+    caption = (
+        "A right formula stays in the band. Rows share their draws, so neighbours move together. "
+        "A triangle is off the scale."
+    )
+    return picture(figure, "Differences", caption)
+
+
+def _posterior(case: Case, curves: Curves) -> Picture:
+    figure, plot = axes()
+    if case.trace is not None:
+        draws = case.trace["posterior"][curves.parameter].values.ravel()
+        counts, edges = np.histogram(draws, np.linspace(curves.grid[0], curves.grid[-1], 45))
+        plot.stairs(counts / np.diff(edges) / draws.size, edges, fill=True, color=BLUE, alpha=0.35, label="draws")
+    plot.plot(curves.grid, curves.density, color=ORANGE, label="formula")
+    plot.set(xlabel=label(curves.parameter), ylabel="posterior density", yticks=[], ylim=(0, None))
+    plot.legend()
+    return picture(figure, "Posterior", "The exact density should run through the tops of the histogram of the draws.")
+
+
+def _reliability(curves: Curves) -> Picture:
+    figure, plot = axes()
+    times, (lower, mean, upper) = np.r_[0, curves.times], np.c_[np.ones(3), curves.exact_band]
+    plot.fill_between(times, lower, upper, color=ORANGE, alpha=0.2, linewidth=0, label="95% band, formula")
+    plot.plot(times, mean, color=ORANGE, label="mean, formula")
+    if curves.sampled_band is not None:
+        plot.plot(np.tile(curves.times, 3), curves.sampled_band.ravel(), ".", color=BLUE, label="the same, from draws")
+    plot.set(xlabel="time", ylabel="reliability", ylim=(0, 1.02), xlim=(0, None))
+    plot.legend()
+    caption = "The chance of surviving to each time. The dots should lie on the curve and on the band's edges."
+    return picture(figure, "Reliability", caption)

@@ -1,0 +1,130 @@
+"""What a check returns. The fields that print are the keys of results.json."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import xarray as xr
+
+from ..lifedata.records import Floats, Records
+from ..problems.rows import Row
+from .comparison import Judgement
+from .gates import Diagnostics
+from .verdicts import Verdict, overall
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """The MCMC witness's value, after `draws` draws."""
+
+    value: float
+    mcse: float
+    verdict: Verdict
+    resolution: float | None
+    draws: int
+    note: str | None
+
+
+@dataclass(frozen=True)
+class Integrated:
+    """The quadrature witness's value."""
+
+    value: float
+    error: float
+    verdict: Verdict
+    note: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckedRow(Row):
+    """A claimed `value` beside the witnesses. `resolution` bounds its relative error, where it was not rejected."""
+
+    mcmc: Sampled | None
+    quadrature: Integrated | None
+    verdict: Verdict
+    resolution: float | None
+
+    @classmethod
+    def of(cls, row: Row, judgement: Judgement) -> "CheckedRow":
+        one, other, finding = judgement.mcmc, judgement.quadrature, judgement.finding
+        return cls(
+            **{**vars(row), "note": finding.note},
+            mcmc=one
+            and Sampled(
+                one.evidence.value,
+                one.evidence.error,
+                one.finding.verdict,
+                one.finding.resolution,
+                one.draws,
+                one.finding.note,
+            ),
+            quadrature=other
+            and Integrated(other.evidence.value, other.evidence.error, other.finding.verdict, other.finding.note),
+            verdict=finding.verdict,
+            resolution=finding.resolution,
+        )
+
+
+@dataclass(frozen=True)
+class Curves:
+    """What the report draws of a family's posterior: the formulas' curves, beside the same from the draws."""
+
+    parameter: str
+    grid: Floats
+    density: Floats
+    times: Floats
+    exact_band: Floats  # rows: lower, mean, upper of the reliability
+    sampled_band: Floats | None
+
+
+@dataclass(frozen=True)
+class Case:
+    """One model, one data set and one setting."""
+
+    name: str
+    family: str | None
+    settings: Mapping[str, Any]
+    diagnostics: Diagnostics | None
+    rows: tuple[CheckedRow, ...]
+    records: Records | None = field(default=None, repr=False)
+    trace: xr.DataTree | None = field(default=None, repr=False)  # the first round of draws
+    plotted: tuple[str, ...] = field(default=(), repr=False)  # the trace's scalar variables, most telling first
+    story: str = field(default="", repr=False)
+    remarks: tuple[str, ...] = field(default=(), repr=False)
+    formulas: tuple[tuple[str, str], ...] = field(default=(), repr=False)  # (label, LaTeX)
+    curves: Curves | None = field(default=None, repr=False)
+
+    @property
+    def verdict(self) -> Verdict:
+        return overall(row.verdict for row in self.rows)
+
+    @property
+    def resolution(self) -> float | None:
+        """The coarsest among the rows."""
+        return max((row.resolution for row in self.rows if row.resolution is not None), default=None)
+
+
+@dataclass(frozen=True, repr=False)
+class Validation:
+    """What `validate` returns."""
+
+    command: ClassVar[str] = "validate"
+    seed: int
+    tolerance: float
+    witness: str
+    cases: tuple[Case, ...]
+
+    @property
+    def rows(self) -> tuple[CheckedRow, ...]:
+        return tuple(row for case in self.cases for row in case.rows)
+
+    @property
+    def verdict(self) -> Verdict:
+        return overall(row.verdict for row in self.rows)
+
+    def __repr__(self) -> str:
+        lines = [f"{self.verdict}: {len(self.rows)} checks"]
+        for case in self.cases:
+            lines.append(f"  {case.name}: {case.verdict}")
+            lines += [f"    {r.label}: {r.verdict}; {r.note}" for r in case.rows if r.verdict != "agree"]
+        return "\n".join(lines)

@@ -1,0 +1,68 @@
+"""What a witness says about one number."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...lifedata.records import Floats
+
+FLOOR = 1e-9  # no interval is relatively narrower: below it, rounding that we can't see decides
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The true value lies within `radius` of `value`, unless the witness has a `fault`.
+
+    `error` is the standard error of MCMC, or the error estimate of quadrature. `spread` is the posterior sd of
+    a target that takes both signs, and otherwise 0: near a true value of 0 it is the scale of relative errors.
+    """
+
+    value: float = math.nan
+    error: float = math.nan
+    radius: float = math.nan
+    spread: float = 0
+    fault: str | None = None
+    curable: bool = False  # more draws may remove the fault
+    infinite: bool = False  # the integrand's tails show that the expectation does not exist
+
+    @property
+    def sound(self) -> bool:
+        return self.fault is None
+
+    @property
+    def scale(self) -> float:
+        return max(abs(self.value), self.spread, np.finfo(float).tiny)
+
+    @property
+    def reach(self) -> float:
+        return max(self.radius, FLOOR * self.scale)
+
+
+INFINITE = Evidence(fault="the expectation is infinite", infinite=True)
+
+
+def spread_of(quantiles: Floats, sd: float) -> float:
+    return sd if quantiles[0] < 0 < quantiles[-1] else 0.0
+
+
+def mixed(parts: Sequence[Evidence], weights: Floats, coarse: Floats, *, independent: bool) -> Evidence:
+    """A weighted sum over nodes. Its distance from the `coarse` rule on the same nodes is the nodes' own error."""
+    if len(parts) == 1:
+        return parts[0]
+    values, errors, radii, spreads = np.array([(p.value, p.error, p.radius, p.spread) for p in parts]).T
+    combine = np.linalg.norm if independent else np.sum
+    gap = abs((weights - coarse) @ values)
+    # Noise that the nodes' own errors explain is already counted in them.
+    gap = float(np.sqrt(max(0, gap**2 - 4 * np.sum(((weights - coarse) * errors) ** 2)))) if independent else gap
+    faulty = [part for part in parts if part.fault]
+    return Evidence(
+        value=float(weights @ values),
+        error=float(combine([combine(weights * errors), gap])),
+        radius=float(combine(weights * radii) + gap),
+        spread=float(weights @ spreads),
+        fault=min(faulty, key=lambda part: (not part.infinite, part.curable)).fault if faulty else None,
+        curable=bool(faulty) and all(part.curable for part in faulty),
+        infinite=any(part.infinite for part in parts),
+    )

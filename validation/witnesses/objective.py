@@ -1,0 +1,135 @@
+"""A target and a loss, as functions of the model's variables and the decision d."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
+
+import numpy as np
+import pytensor
+import pytensor.tensor as pt
+from pytensor.graph.replace import vectorize_graph
+from pytensor.graph.traversal import ancestors
+
+from ...lifedata.errors import InputError
+from ...lifedata.records import Floats
+from .tape import NotElementwiseError, Tape, Values
+
+type Variables = Mapping[str, Any]
+type TargetFunction = Callable[[Variables], Any]
+type LossFunction = Callable[[Any, Any, Variables], Any]  # (g, d, the model's variables)
+type Part = Literal["loss", "slope"]
+
+
+class Objective:
+    """L(g, d) and its slope ∂L/∂d, which PyTensor derives.
+
+    `shapes` gives the model's variables. A `smooth` loss is known to have no kink or jump, so none is looked for.
+    """
+
+    def __init__(
+        self, shapes: Mapping[str, tuple[int, ...]], target: TargetFunction, loss: LossFunction, *, smooth: bool = False
+    ) -> None:
+        symbols = {name: pt.tensor(name, shape=shape, dtype="float64") for name, shape in shapes.items()}
+        self.decision = pt.dscalar("d")
+        g = pt.as_tensor(target(symbols))
+        if g.ndim:
+            raise InputError("the target has several values. Name one of them, as in beta[0], or give a function.")
+        try:
+            self._readers = {symbol: _reader(str(symbol.name)) for symbol in Tape(g).inputs}
+        except NotElementwiseError:  # it indexes or sums: leave it to PyTensor, and take its value as an input
+            whole, g = _vectorised(g, symbols), pt.dscalar("g")
+            self._readers = {g: whole}
+        if not self._readers:
+            raise InputError("the target does not depend on the model's parameters. Write it in terms of them.")
+        value = pt.as_tensor(loss(g, self.decision, symbols))
+        if self.decision not in set(ancestors([value])):
+            raise InputError("the loss does not depend on the decision d. Write it in terms of g and d.")
+        try:
+            self.tapes = {"target": Tape(g), "loss": Tape(value)}
+            self.tapes["slope"] = Tape(pt.grad(value, self.decision))
+        except NotElementwiseError:
+            raise InputError("the loss must be plain arithmetic on g, d and scalar variables.") from None
+        extra = [s for s in self.tapes["loss"].inputs if s is not self.decision and s not in self._readers]
+        self._readers |= {symbol: _reader(str(symbol.name)) for symbol in extra}
+        self.smooth = smooth
+        self.kinks = [Tape(kink) for kink in self.tapes["target" if smooth else "loss"].kinks()]
+
+    def at(self, variables: Variables) -> "Bound":
+        """Fix the model's variables, each an array with one row for each point."""
+        return Bound(self, {symbol: read(variables) for symbol, read in self._readers.items()})
+
+
+class Bound:
+    """An objective at a set of points. Whatever does not depend on d is computed once."""
+
+    def __init__(self, objective: Objective, inputs: Values) -> None:
+        self.objective, self._inputs, self._known = objective, inputs, dict(inputs)
+        self.size = len(next(iter(inputs.values())))
+        self._prepared: set[Tape] = set()
+        self.target = self._run(objective.tapes["target"], np.nan)
+
+    def __call__(self, part: Part, d: Any) -> Floats:
+        return self._run(self.objective.tapes[part], d)
+
+    def kink(self, index: int, d: float) -> Floats:
+        return self._run(self.objective.kinks[index], d)
+
+    def rounding(self, part: Part, d: float) -> Floats:
+        """How far rounding may have moved each value. Its signs may all conspire, so it is never averaged away."""
+        shaken = self.objective.tapes[part].jittered({**self._inputs, self.objective.decision: d}, self.size)
+        with np.errstate(all="ignore"):
+            return 2 * np.abs(shaken - self(part, d))
+
+    def log_size(self, part: Part, d: float, index: int) -> float:
+        """ln |value| at one point, even where the value overflows."""
+        point = {symbol: values[index] for symbol, values in self._inputs.items()}
+        return self.objective.tapes[part].log_size({**point, self.objective.decision: d})
+
+    def subset(self, index: Any) -> "Bound":
+        return Bound(self.objective, {symbol: values[index] for symbol, values in self._inputs.items()})
+
+    def _run(self, tape: Tape, d: Any) -> Floats:
+        if tape not in self._prepared:
+            self._prepared.add(tape)
+            tape.prepare(self._known)
+        value = tape({**self._known, self.objective.decision: np.float64(d)})
+        return value if np.ndim(value) else np.full(self.size, value, dtype=float)
+
+
+def require_continuous(bound: Bound, decisions: Floats) -> None:
+    """Refuse a loss that jumps as d moves: its slope says nothing about its minimum."""
+    if bound.objective.smooth:
+        return
+    span = decisions[-1] - decisions[0]
+    grid = np.linspace(decisions[0] - span, decisions[-1] + span, 300)
+    one = bound.subset(np.full(len(grid) - 1, np.nanargmin(np.abs(bound.target - np.median(decisions)))))
+    low, high = grid[:-1], grid[1:]
+    with np.errstate(all="ignore"):
+        first = np.abs(one("loss", high) - one("loss", low))
+        size = np.fmax(np.abs(one("loss", high)), np.abs(one("loss", low)))
+        for _ in range(30):  # halve each cell towards its larger change: a jump alone neither shrinks nor grows
+            middle = (low + high) / 2
+            at_middle = one("loss", middle)
+            left = np.abs(at_middle - one("loss", low)) > np.abs(one("loss", high) - at_middle)
+            low, high = np.where(left, low, middle), np.where(left, middle, high)
+        last = np.abs(one("loss", high) - one("loss", low))
+        jumps = (
+            (last > 0.2 * first) & (last < 5 * size) & (last > 1e-6 * size) & (last > 1e3 * one.rounding("loss", low))
+        )
+    if jumps.any():
+        raise InputError(
+            f"the loss jumps near d = {low[jumps][0]:.4g}, so its minimum can't be found from its slope. "
+            "Use a continuous loss; a kink, as in abs(d - g), is fine."
+        )
+
+
+def _reader(name: str) -> Callable[[Variables], Floats]:
+    return lambda variables: variables[name]
+
+
+def _vectorised(g: Any, symbols: Variables) -> Callable[[Variables], Floats]:
+    used = set(ancestors([g]))
+    batches = {s: pt.tensor(name, shape=(None, *s.type.shape)) for name, s in symbols.items() if s in used}
+    if not batches:
+        raise InputError("the target does not depend on the model's parameters. Write it in terms of them.")
+    function = pytensor.function(list(batches.values()), vectorize_graph(g, batches), mode="FAST_COMPILE")
+    return lambda variables: np.asarray(function(*(variables[str(s.name)] for s in batches)), dtype=float)
