@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 import xarray as xr
-from arviz_stats.base import array_stats
+from arviz_stats.base.array import array_stats
 
 from ..lifedata.errors import InputError
 from ..lifedata.records import Floats
@@ -122,7 +122,7 @@ def diagnose(trace: Any, *, progress: Progress = silent) -> Diagnosis:
         notes=tuple(_notes(stats, constant, skipped)),
         variables=variables,
         worst_draws={name: values.astype(float) for name, values in finite[:KEPT]},
-        energy=energy,
+        energy=energy if bfmi is not None and math.isfinite(bfmi) else None,
     )
 
 
@@ -152,9 +152,9 @@ def _judged(name: str, values: Floats) -> Variable:
     values, half = values.astype(float), values.shape[1] // 2
     several = values if len(values) > 1 else values[0, : 2 * half].reshape(2, half)
     with np.errstate(all="ignore"):
-        rhat = float(array_stats.rhat(several))
-        bulk = float(array_stats.ess(values, method="bulk"))
-        tail = float(array_stats.ess(values, method="tail", prob=(0.05, 0.95)))
+        rhat = np.asarray(array_stats.rhat(several)).item()
+        bulk = np.asarray(array_stats.ess(values, method="bulk")).item()
+        tail = np.asarray(array_stats.ess(values, method="tail", prob=(0.05, 0.95))).item()
     checks = [(rhat <= MAX_RHAT, "chains disagree"), (bulk >= MIN_ESS and tail >= MIN_ESS, "too few effective draws")]
     return Variable(name, rhat, bulk, tail, tuple(fault for passed, fault in checks if not passed))
 

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
-import pytensor.tensor as pt
 
 from ...lifedata.records import Floats
 from ..sampler import Posterior
 from . import coordinates
-from .coordinates import packed
+from .coordinates import packed, pt
 from .laws import SPREAD
 from .priors import Kernel
 from .specification import Specification
@@ -63,7 +62,7 @@ def build(spec: Specification) -> pm.Model:
     tally, law = spec.data, spec.law
     kernels = {name: prior.kernel for name, prior in spec.priors.items()}
     with pm.Model() as model:
-        priors = Kernel(
+        priors: Any = Kernel(
             **vars(packed("priors", **dict(zip(Kernel._fields, np.array([*kernels.values()]).T, strict=True))))
         )
         rows, groups = _placeholders(tally)
@@ -138,7 +137,8 @@ def _inspected_groups(
     failures, units = tally.group_failures[timed], tally.by_group(tally.units)[timed]
     free, log_m, log_jacobian = coordinates.log_multipliers(failures, units, log_totals, log_spread)
     a, failing = pt.exp(log_spread), pt.minimum(groups.failures, 1)
-    log_m = pm.Deterministic("log_multiplier", failing * log_m)
+    log_m = failing * log_m
+    pm.Deterministic("log_multiplier", log_m)
     log_gamma = (log_spread - np.log(2 * np.pi)) / 2 - _stirling_error(a) + a * (log_m - pt.expm1(log_m))
     pm.Potential("multipliers", pt.sum(failing * (log_gamma + log_jacobian) - (1 - failing) * free**2 / 2))
     survivors = (rows.units - rows.failures) * failing[rows.group]

@@ -83,8 +83,8 @@ def tally(records: Records) -> Tally:
     index: dict[str, int] = {}
     group = [index.setdefault(str(name), len(index)) for name in names]
     rows = pd.DataFrame({"group": group, "time": time, "units": units, "failures": failures})
-    rows = rows.groupby(["group"] if counted else ["group", "time"], as_index=False).sum()
-    group, time, units, failures = (np.array(rows[name]) for name in ("group", "time", "units", "failures"))
+    merged = pd.DataFrame(rows.groupby(["group"] if counted else ["group", "time"], as_index=False).sum())
+    group, time, units, failures = (np.array(merged[name]) for name in ("group", "time", "units", "failures"))
     units = np.ones_like(units) if counted else units
     if not (units * time).any():
         raise InputError(f"{records.origin.source}: no unit has run for any time. Check the time or exposure column.")

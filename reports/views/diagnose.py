@@ -57,7 +57,7 @@ def terminal(result: Diagnosis) -> Iterator[RenderableType]:
     if len(result.variables) > IN_TERMINAL:
         yield plain(f"The worst {IN_TERMINAL} of {len(result.variables):,}; --json has them all.", "dim")
     for note in result.notes:
-        yield plain(note, "dim")
+        yield plain(note, "yellow")
 
 
 def page(result: Diagnosis) -> dict[str, Any]:

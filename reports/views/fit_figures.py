@@ -170,6 +170,6 @@ def _checks(model: FittedModel) -> Picture:
         plot.set_yticks([])
         plot.spines["left"].set_visible(False)
         plot.xaxis.set_major_locator(MaxNLocator(6, integer=check.observed.is_integer() and check.upper.is_integer()))
-        plot.ticklabel_format(axis="x", style="plain", useOffset=False)
+        plot.ticklabel_format(axis="x", scilimits=(-3, 7), useOffset=False)
         plot.tick_params(labelsize=8)
     return picture(figure, "Predictive checks", "The dot is the data; the bar holds 95% of the model's replicates.")

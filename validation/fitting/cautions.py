@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-from arviz_stats.base import array_stats
+from arviz_stats.base.array import array_stats
 
 from ...lifedata.records import Counts, Floats
 from ...models.fitting.laws import SPREAD
@@ -32,7 +32,8 @@ def cautions(
     if misfits := [check for check in checks if check.misfit]:
         worst = min(misfits, key=lambda check: check.p)
         way_out = (
-            "The groups may not come from one gamma population: trust the groups with many failures, not a new group."
+            "Either the groups are not from one gamma population, or a --prior contradicts them. "
+            "Don't rely on a new group, or on groups with few failures."
             if data.kind == Counts.kind
             else "Compare distributions by giving --dist several times, and look at the probability plot."
         )
@@ -53,7 +54,7 @@ def _scarce(spec: Specification) -> Iterator[str]:
         yield (
             "Nothing has failed, so the data give only an upper limit: with no prior at all, an overall rate above "
             f"{-math.log(0.05) / data.group_time.sum():.3g} is ruled out at 95%, if it is constant. "
-            "The medians and the optimistic ends of the intervals are the prior's, not the data's."
+            "Whatever the medians and intervals here add to that is the prior's, not the data's."
         )
     elif data.inspected and (data.failures == data.units).all():
         yield (
@@ -81,6 +82,6 @@ def rough_means(draws: Mapping[str, Floats]) -> Iterator[str]:
 
 def _pareto_k(logs: Floats) -> float:
     try:
-        return float(array_stats.pareto_khat(np.exp(logs - logs.max())[None], tail="right"))
+        return np.asarray(array_stats.pareto_khat(np.exp(logs - logs.max())[None], tail="right")).item()
     except ValueError:  # ArviZ can't fit a tail of equal draws, as those of a stuck chain are
         return math.inf

@@ -75,6 +75,7 @@ def _described(spec: Specification, run: Run, at: tuple[float, ...], seed: int) 
     if (new_group or groups[0]).rate.mean is not None:
         with_means["a new group's rate" if new_group else "the failure rate"] = log_rate
     defaults = spec.law.default_priors(spec.time_scale) | {SPREAD: SPREAD_PRIOR}
+    sound = run.diagnosis.verdict == "pass"  # or the cautions would be drawn from numbers that mean nothing
     return FittedModel(
         dist=spec.law.name,
         priors={name: str(prior) for name, prior in spec.priors.items()},
@@ -82,8 +83,8 @@ def _described(spec: Specification, run: Run, at: tuple[float, ...], seed: int) 
         parameters=parameters,
         groups=groups,
         new_group=new_group,
-        cautions=tuple(cautions(spec, at, checks, sensitivity)),
-        notes=tuple(rough_means(with_means)),
+        cautions=tuple(cautions(spec, at, checks, sensitivity)) if sound else (),
+        notes=tuple(rough_means(with_means)) if sound else (),
         checks=checks,
         sensitivity=sensitivity,
         efforts=run.efforts,

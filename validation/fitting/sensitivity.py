@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from arviz_stats.base import array_stats
+from arviz_stats.base.array import array_stats
 
 from ...lifedata.records import Floats
 from ...models.fitting.model import Draws
@@ -48,4 +48,4 @@ def sensitivities(spec: Specification, draws: Draws) -> tuple[Sensitivity, ...]:
 def _sense(values: Floats, log_density: Floats) -> float:
     # Powers so near 1 give nearly equal weights, which need no smoothing.
     lower, upper = (np.exp((power - 1) * (log_density - log_density.mean()))[None] for power in POWERS)
-    return float(array_stats.power_scale_sense(values[None], lower, upper, *POWERS))
+    return np.asarray(array_stats.power_scale_sense(values[None], lower, upper, *POWERS)).item()

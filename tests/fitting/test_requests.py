@@ -1,0 +1,58 @@
+"""What `fit` refuses, and how it reads its options. Nothing here is sampled."""
+
+import numpy as np
+import pytest
+from bayescheck.cli import main
+from bayescheck.lifedata import Counts, InputError, Lifetimes, example
+from bayescheck.validation import fit
+from bayescheck.validation.fitting.request import specifications
+
+LIVES, BOTH = Lifetimes([1, 2, 3], group=["a", "a", "b"]), ["weibull", "lomax"]
+
+
+@pytest.mark.parametrize(
+    ("records", "options", "message"),
+    [
+        (LIVES, {"dists": "wiebull"}, 'Did you mean "weibull"'),
+        (example("pumps"), {"dists": "weibull"}, "holds counts"),
+        (Lifetimes([0, 2]), {"dists": "weibull"}, "1 failed at time 0"),
+        (Lifetimes([0, 2]), {"dists": "lomax"}, "1 failed at time 0"),
+        (Lifetimes([0, 2], group=["a", "b"]), {}, 'group "a" has failures but no time'),
+        (Lifetimes([0, 0]), {}, "no unit has run"),
+        (Counts([0], [0]), {}, "no unit has run"),
+        (Counts([1e13], [1]), {}, "the limit of fit"),
+        (Counts(np.zeros(100_001), np.ones(100_001)), {}, "100,001 groups"),
+        (LIVES, {"at": 0}, "--at 0"),
+        (LIVES, {"at": ["soon"]}, "--at soon"),
+        (LIVES, {"seed": -1}, "--seed -1"),
+        (LIVES, {"priors": ["rate=Gamma(1, 1)"]}, "must map names"),
+        (LIVES, {"priors": {"shape": "Gamma(1, 1)"}}, "Choose from: rate, population_shape"),
+        (LIVES, {"dists": BOTH, "priors": {"shape": "Gamma(1, 1)"}}, "weibull.shape or lomax.shape"),
+        (LIVES, {"priors": {"rate": "Gamma(1, 1)", "exponential.rate": "Gamma(2, 1)"}}, "two priors"),
+        (Lifetimes([5, 5, 5]), {"dists": "weibull", "priors": {"shape": "HalfCauchy(1)"}}, "no limit on shape"),
+    ],
+)
+def test_what_cannot_be_fitted_is_refused(records, options, message):
+    with pytest.raises(InputError, match=message):
+        fit(records, **options)
+
+
+def test_a_prior_goes_to_the_distributions_that_it_names():
+    priors = {"lomax.shape": "Gamma(2, 1)", "population_shape": "Exponential(1)"}
+    weibull, lomax = specifications(LIVES, ["Weibull", *BOTH], priors)
+    assert [str(spec.priors["shape"]) for spec in (weibull, lomax)] == ["LogNormal(0, 1)", "Gamma(2, 1)"]
+    assert {str(spec.priors["population_shape"]) for spec in (weibull, lomax)} == {"Exponential(1)"}
+
+
+@pytest.mark.parametrize(
+    ("priors", "message"),
+    [
+        (["Gamma(1, 1)"], "names no parameter"),
+        (["Gamma(alpha=1, beta=1)"], "names no parameter"),
+        (["population_rate=Gamma(1, 1)", "population_rate=Gamma(2, 1)"], "two priors"),
+    ],
+)
+def test_a_malformed_prior_option_exits_2(request, capsys, priors, message):
+    file = request.config.rootpath / "examples" / "pumps.csv"
+    assert main(["fit", str(file), *(f"--prior={prior}" for prior in priors)]) == 2
+    assert message in capsys.readouterr().err
