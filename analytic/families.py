@@ -58,15 +58,20 @@ def lomax(records: Lifetimes, settings: Settings) -> Solution:
     )
 
 
-def inverted_gamma(records: Lifetimes, settings: Settings) -> Solution:
-    """The mean life is inverse gamma (A, B), so λ = 1/θ is gamma of shape A and rate B."""
+def mean_life_prior(settings: Settings) -> tuple[Any, float]:
+    """The shape and scale of the inverse gamma that each of Al-obedy's priors is, or is the limit of."""
     match settings["prior"]:
         case "inverse-chi2":
-            shape, scale = settings["v"] / 2, 0.5
+            return settings["v"] / 2, 0.5
         case "non-informative":
-            shape, scale = mp.fsub(settings["c"], 1, exact=True), 0
+            return mp.fsub(settings["c"], 1, exact=True), 0
         case _:
-            shape, scale = settings["a"], settings["b"]
+            return settings["a"], settings["b"]
+
+
+def inverted_gamma(records: Lifetimes, settings: Settings) -> Solution:
+    """The mean life is inverse gamma (A, B), so λ = 1/θ is gamma of shape A and rate B."""
+    shape, scale = mean_life_prior(settings)
     way_out = "--set prior=inverted-gamma --set a=… --set b=…"
     return Solution(
         _gamma(records, shape, records.totals.exposure + scale, way_out),

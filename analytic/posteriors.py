@@ -106,6 +106,13 @@ class Hierarchical(integrals.LogKernelPosterior):
         at_zero = sum(weight / (m + 2) for m, weight in terms)
         return (self.failures + 1) * u - self.exposure * np.exp(u) + np.log(np.where(x < 1e-20, at_zero, prior))
 
+    def e_bayes_mean(self) -> Real:
+        """Han's E-Bayes estimate of the rate, at mpmath's present precision less what the expansion cancels."""
+        offset, terms = mp.mpf(self.exposure) / self.c, HYPERPRIORS[self.hyperprior].items()
+        return (
+            (self.failures + 1) * mp.fsum(weight * _power_integral(m, offset, mp.one) for m, weight in terms) / self.c
+        )
+
     def given(self, b: Real) -> Gamma:
         return Gamma(self.failures + 1, mp.fadd(self.exposure, b, exact=True))
 

@@ -10,6 +10,7 @@ from cyclopts import App, CycloptsError, Parameter
 
 from ..lifedata.errors import InputError
 from . import output
+from .check import check
 from .diagnose import diagnose
 from .estimate import estimate
 from .fit import fit
@@ -29,7 +30,7 @@ Exit status: 0 agree, 1 disagree, 2 bad input, 3 inconclusive or failed diagnost
     suppress_keyboard_interrupt=False,
     result_action="return_value",
 )
-for position, command in enumerate([validate, estimate, fit, diagnose]):
+for position, command in enumerate([validate, estimate, fit, diagnose, check]):
     app.command(command, sort_key=position)
 
 

@@ -14,6 +14,7 @@ from ..validation.runs import DEFAULT_SEED
 SAMPLING = Group("Sampling", sort_key=3)
 
 Seed = Annotated[int, Parameter(group=SAMPLING, help="The same seed gives the same numbers. Default: 1.")]
+Trials = Annotated[int, Parameter(group=SAMPLING, help="Further settings at which each formula is tried. Default: 8.")]
 
 
 @Parameter(name="*", group=Group("Problem", sort_key=1))

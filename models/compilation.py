@@ -17,7 +17,8 @@ def compiled(model: pm.Model, structure: Hashable | None) -> Any:
     if structure is None:
         # A user may add a variable to a model, or resize one, between two checks.
         cache = _by_model.setdefault(model, {})
-        structure = (tuple(model.named_vars), tuple(map(tuple, model.eval_rv_shapes().values())))
+        sizes = [data.get_value(borrow=True).shape for data in model.data_vars if model.deterministics]
+        structure = (*model.named_vars, *map(tuple, model.eval_rv_shapes().values()), *sizes)
     if structure not in cache:
         cache[structure] = nutpie.compile_pymc_model(model)
     used = {variable.name for variable in cache[structure].shared_var_keys}

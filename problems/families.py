@@ -84,12 +84,17 @@ class Family:
     def parameter(self) -> str:
         return next(iter(self.targets))
 
-    def complete(self, given: Settings) -> dict[str, Any]:
-        """Check the given settings and fill in the defaults."""
+    def wanted(self, given: Settings) -> dict[str, Number | Choice]:
+        """The settings that apply, given the choice of prior."""
         wanted = dict(self.settings)
         for name, setting in self.settings.items():
             if isinstance(setting, Choice):
                 wanted |= setting.options[setting.parse(name, given.get(name, setting.default))].settings
+        return wanted
+
+    def complete(self, given: Settings) -> dict[str, Any]:
+        """Check the given settings and fill in the defaults."""
+        wanted = self.wanted(given)
         for name in given:
             if name not in wanted:
                 raise InputError(f"{self.name}: {unknown('setting', name, wanted)}")

@@ -3,9 +3,12 @@
 import re
 from collections.abc import Sequence
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
+import xarray as xr
+from arviz_base import from_dict
 
 from ..problems.losses import LOSSES
 from ..validation.results import Case, Curves
@@ -31,13 +34,11 @@ def page_parts(cases: Sequence[Case]) -> dict[str, Any]:
 
 
 def traces(cases: Sequence[Case]) -> dict[str, Writer]:
-    return {
-        re.sub(r"[^\w.-]+", "-", case.name, flags=re.ASCII).strip(".-")[:80] + ".nc": partial(
-            case.trace.to_netcdf, engine="h5netcdf"
-        )
-        for case in cases
-        if case.trace is not None
-    }
+    return {f"{_slug(c.name)}.nc": partial(c.trace.to_netcdf, engine="h5netcdf") for c in cases if c.trace is not None}
+
+
+def _slug(name: str) -> str:
+    return "-".join(re.findall("[a-z0-9]+", name.lower()))[:80] or "trace"
 
 
 def pictures(case: Case) -> list[Picture]:
@@ -46,8 +47,20 @@ def pictures(case: Case) -> list[Picture]:
         if case.curves is not None:
             found += [_posterior(case, case.curves), _reliability(case.curves)]
     if case.trace is not None:
-        found += diagnostic_pictures(case.trace, case.plotted[:_MOST_PLOTTED])
+        found += diagnostic_pictures(*_scalars(case.trace, case.plotted))
     return found
+
+
+def _scalars(trace: xr.DataTree, names: Sequence[str]) -> tuple[xr.DataTree, list[str]]:
+    """A trace of the first few scalars among the named variables, and their labels."""
+    posterior = trace["posterior"]
+    elements = ((name, index) for name in names for index in np.ndindex(posterior[name].shape[2:]))
+    chosen = {
+        label(f"{name}{list(index) or ''}").replace("/", "|"): posterior[name].values[:, :, *index]
+        for name, index in islice(elements, _MOST_PLOTTED)
+    }
+    stats = {name: values.values for name, values in trace["sample_stats"].items()} if "sample_stats" in trace else {}
+    return from_dict({"posterior": chosen, **({"sample_stats": stats} if stats else {})}), list(chosen)
 
 
 def _differences(case: Case) -> Picture:

@@ -9,6 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..lifedata.records import Records
+from ..problems.samples import Sample
 
 STYLES = {"agree": "green", "pass": "green", "disagree": "bold red", "fail": "bold red", "inconclusive": "yellow"}
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -46,7 +47,7 @@ def table(headings: Iterable[str], rows: Iterable[Iterable[object]]) -> Table:
     return result
 
 
-def reading(records: Records) -> list[Text]:
+def reading(records: Records | Sample) -> list[Text]:
     """What was read, and how."""
     origin = records.origin
     return [
@@ -56,7 +57,7 @@ def reading(records: Records) -> list[Text]:
     ]
 
 
-def data_document(records: Records) -> dict[str, object]:
+def data_document(records: Records | Sample) -> dict[str, object]:
     """The `data` key of results.json."""
     origin = records.origin
     return {**vars(records.totals), "source": origin.source, "notes": origin.notes, "warnings": origin.warnings}

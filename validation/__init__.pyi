@@ -1,3 +1,6 @@
 from .closed_forms import validate as validate
 from .diagnosis import diagnose as diagnose
 from .fitting import fit as fit
+from .claims.checking import check_claims as check_claims
+from .user_models import assert_agrees as assert_agrees
+from .user_models import check as check

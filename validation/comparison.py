@@ -1,5 +1,6 @@
 """Put claims before both witnesses, drawing more until each is settled or the budget is spent."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -56,15 +57,14 @@ class Node:
 
     @cached_property
     def survey(self) -> Survey | None:
-        if self.posterior.dimension > MAX_DIMENSION:
-            return None
-        survey = Survey(self.posterior)
-        if survey.improper:
+        return Survey(self.posterior) if self.posterior.dimension <= MAX_DIMENSION else None
+
+    def require_proper(self) -> None:
+        if self.survey and self.survey.improper:
             raise InputError(
                 "the posterior is improper: prior times likelihood has no finite integral. "
                 "Check the prior and the parameters' ranges, or give more data."
             )
-        return survey
 
 
 @dataclass(frozen=True)
@@ -99,6 +99,12 @@ class Judgement:
     quadrature: Testimony | None
 
     @property
+    def unanswerable(self) -> bool:
+        """Whether the question has no answer here: the expectation is infinite, or the loss has left its domain."""
+        evidence = [t.evidence for t in (self.mcmc, self.quadrature) if t]
+        return any(e.infinite for e in evidence) or all(math.isnan(e.value) for e in evidence)
+
+    @property
     def sharpest(self) -> Evidence | None:
         """The narrowest sound evidence."""
         sound = [t.evidence for t in (self.mcmc, self.quadrature) if t and t.evidence.sound]
@@ -115,6 +121,7 @@ class Hearing:
 def hear(subject: Subject, items: Sequence[Item], standard: Standard, given: Draws | None = None) -> Hearing:
     """Judge each item. `given` draws replace our own, except to confirm a rejection."""
     exact: list[Testimony | None] = [None] * len(items)
+    subject.nodes[0].require_proper()
     surveys = [node.survey for node in subject.nodes]
     if standard.witness != "mcmc" and all(surveys):
         found = _gather(
@@ -158,7 +165,8 @@ class _Rounds:
         posterior = subject.nodes[0].posterior
         records = max((data.get_value(borrow=True).size for data in posterior.model.data_vars), default=1)
         # Memory grows with the parameters, and time with the records.
-        self.budget = max(4 * FIRST_DRAWS, int(min(MOST_DRAWS, 1.6e7 / posterior.dimension, 2e9 / max(records, 1))))
+        stored = sum(map(math.prod, posterior.shapes.values()))
+        self.budget = max(4 * FIRST_DRAWS, int(min(MOST_DRAWS, 1.6e7 / stored, 2e9 / max(records, 1))))
 
     def run(self, items: Sequence[Item], exact: Sequence[Testimony | None]) -> list[Testimony | None]:
         testimonies: list[Testimony | None] = [None] * len(items)

@@ -1,12 +1,13 @@
 """The named losses as functions L(g, d). No Bayes rule is known on this side."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
 
+from ..lifedata.errors import InputError
 from ..problems.losses import Loss
 from .witnesses.objective import LossFunction, Variables
 
@@ -48,3 +49,15 @@ def named(loss: Loss, parameter: Callable[[Variables], Any]) -> LossFunction:
 def quantile(probability: float) -> LossFunction:
     """The loss that a quantile minimises. Its mean slope at d is P(g < d) - probability."""
     return lambda g, d, _: (pt.abs(g - d) + (2 * probability - 1) * (g - d)) / 2
+
+
+def theta_among(parameters: Collection[str], target: str | None, loss: str) -> Callable[[Variables], Any]:
+    """θ in a model that is no family: its only parameter, or else the variable that is the target."""
+
+    def choose(variables: Variables) -> Any:
+        name = next(iter(parameters)) if len(parameters) == 1 else target
+        if name not in variables:
+            raise InputError(f"{loss} needs the parameter θ, and this model has several. Write the loss out in full.")
+        return variables[name]
+
+    return choose

@@ -8,6 +8,7 @@ import xarray as xr
 
 from ..lifedata.records import Floats, Records
 from ..problems.rows import Row
+from ..problems.samples import Sample
 from .comparison import Judgement
 from .gates import Diagnostics
 from .verdicts import Verdict, overall
@@ -86,7 +87,7 @@ class Case:
     settings: Mapping[str, Any]
     diagnostics: Diagnostics | None
     rows: tuple[CheckedRow, ...]
-    records: Records | None = field(default=None, repr=False)
+    records: Records | Sample | None = field(default=None, repr=False)
     trace: xr.DataTree | None = field(default=None, repr=False)  # the first round of draws
     plotted: tuple[str, ...] = field(default=(), repr=False)  # the trace's scalar variables, most telling first
     story: str = field(default="", repr=False)

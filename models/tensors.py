@@ -1,0 +1,196 @@
+"""A claim file's expressions as PyTensor graphs, in log space where they would under- or overflow."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import pytensor.tensor as pt
+from mpmath import mp
+
+from ..lifedata.records import Floats
+from ..problems.expressions.evaluation import NoValueError, Scope
+from ..problems.expressions.syntax import Node
+
+type Tensor = Any
+type Rows = Sequence[Mapping[str, float]]
+
+
+def _log_beta(a: Tensor, b: Tensor) -> Tensor:
+    return pt.gammaln(a) + pt.gammaln(b) - pt.gammaln(a + b)
+
+
+_LOGS: dict[str, Callable[..., Tensor]] = {  # the logarithm of a function, from its arguments
+    "exp": lambda x: x,
+    "gamma": pt.gammaln,
+    "factorial": lambda n: pt.gammaln(n + 1),
+    "beta": _log_beta,
+    "binomial": lambda n, k: pt.gammaln(n + 1) - pt.gammaln(k + 1) - pt.gammaln(n - k + 1),
+}
+_VALUES: dict[str, Callable[..., Tensor]] = {
+    "+": lambda a, b: a + b,
+    "-": lambda a, b: a - b,
+    "*": lambda a, b: a * b,
+    "/": lambda a, b: a / b,
+    "^": lambda a, b: a**b,
+    "neg": lambda a: -a,
+    "sqrt": pt.sqrt,
+    "abs": pt.abs,
+    "gamma": pt.gamma,
+    "loggamma": pt.gammaln,
+    "digamma": pt.digamma,
+    "erf": pt.erf,
+    "erfc": pt.erfc,
+    "min": lambda *values: reduce(pt.minimum, values),
+    "max": lambda *values: reduce(pt.maximum, values),
+}
+
+
+class Translator:
+    """`symbols` are the names that vary. Any part without one is worked out in mpmath and passed to `hold`.
+
+    So the graph is the same at every setting, and only the held numbers change. With `rows`, an expression
+    has one value for each of those records.
+    """
+
+    def __init__(
+        self, scope: Scope, symbols: Mapping[str, Tensor], hold: Callable[[Floats], Tensor], rows: Rows | None = None
+    ) -> None:
+        self.scope, self.symbols, self.hold, self.rows = scope, symbols, hold, rows
+
+    def value(self, node: Node) -> Tensor:
+        node = self._resolved(node)
+        if node.kind == "number" and np.isfinite(float(node.value)):
+            return pt.constant(np.float64(node.value))
+        if self._fixed(node):
+            return self._held(node, _finite)
+        if node.kind == "name":
+            return self.symbols[node.value]
+        if node.over_data:
+            terms = self._over_data()
+            return getattr(pt, node.value)(terms._each(terms.value(node.parts[0])))
+        first, last = node.parts[0], node.parts[-1]
+        if node.value in ("log", "ln"):
+            return self.log(first) + pt.log(self._sign(first))
+        if node.value == "^" and self._fixed(first):  # 1 + 1e-12 keeps its digits only as a logarithm
+            return pt.exp(self.value(last) * self._held(first, lambda base: max(_real(mp.log(base)), -1e300)))
+        if node.value in _VALUES and not node.index:
+            return _VALUES[node.value](*map(self.value, node.parts))
+        if node.value in _LOGS:
+            return pt.exp(self.log(node))
+        raise node.error(
+            f"this use of {node.value} depends on a parameter, and PyMC can't differentiate it. Rewrite it."
+        )
+
+    def log(self, node: Node) -> Tensor:
+        """ln |value|."""
+        node = self._resolved(node)
+        if self._fixed(node):
+            return self._held(node, lambda value: float(mp.log(abs(value))))
+        if node.over_data and node.value == "prod":
+            terms = self._over_data()
+            return pt.sum(terms._each(terms.log(node.parts[0])))
+        parts = node.parts
+        match node.value if parts else None:
+            case "*":
+                return self.log(parts[0]) + self.log(parts[1])
+            case "/":
+                return self.log(parts[0]) - self.log(parts[1])
+            case "^":
+                return self.value(parts[1]) * self.log(parts[0])
+            case "sqrt":
+                return self.log(parts[0]) / 2
+            case "neg" | "abs":
+                return self.log(parts[0])
+            case "+" | "-":
+                return self._log_of_sum(node)
+            case name if name in _LOGS:
+                return _LOGS[name](*map(self.value, parts))
+            case _:
+                return pt.log(pt.abs(self.value(node)))
+
+    def _log_of_sum(self, node: Node) -> Tensor:
+        left, right = node.parts
+        sign = 1 if node.value == "+" else -1
+        if self._extreme(node):
+            a, b = self.log(left), self.log(right)
+            alike = self._sign(left) * self._sign(right) * sign >= 0
+            gap = -pt.abs(a - b)
+            # Each branch gets a harmless gap when the other is taken, or its gradient would be NaN.
+            rest = pt.switch(alike, pt.softplus(gap), pt.log1mexp(pt.switch(alike, -1.0, gap)))
+            return pt.switch(a > b, a, b) + rest
+        if left.kind == "number" and float(left.value) == 1:
+            z = sign * self.value(right)
+            return pt.log1p(pt.switch(z > -1, z, -2 - z))
+        return pt.log(pt.abs(self.value(node)))
+
+    def _sign(self, node: Node) -> Tensor:
+        node = self._resolved(node)
+        if self._fixed(node):
+            return self._held(node, lambda value: float(mp.sign(value)))
+        match node.value if node.parts else None:
+            case "*" | "/":
+                return self._sign(node.parts[0]) * self._sign(node.parts[1])
+            case "neg":
+                return -self._sign(node.parts[0])
+            case "^":
+                return self._sign(node.parts[0]) ** self.value(node.parts[1])
+            case "exp" | "sqrt" | "abs":
+                return pt.constant(1.0, dtype="float64")
+            case "+" | "-" if self._extreme(node):
+                left, right = node.parts
+                second = self._sign(right) * (1 if node.value == "+" else -1)
+                return pt.switch(self.log(left) > self.log(right), self._sign(left), second)
+            case _:
+                return pt.sign(self.value(node))
+
+    def _extreme(self, node: Node) -> bool:
+        """Whether it holds an exponential or a high power, which may leave float64's range."""
+        node = self._resolved(node)
+        if node.value == "^" and node.parts[1].kind == "number" and float(node.parts[1].value) <= 4:
+            return self._extreme(node.parts[0])
+        if node.value in ("+", "-", "*", "/", "neg", "sqrt") and node.parts:
+            return any(map(self._extreme, node.parts))
+        return bool(node.parts) and (node.value in _LOGS or node.value in ("^", "prod"))
+
+    def _resolved(self, node: Node) -> Node:
+        abbreviations = self.scope.vocabulary.abbreviations
+        while node.kind == "name" and node.value in abbreviations and node.value not in self.symbols:
+            node = abbreviations[node.value]
+        return node
+
+    def _fixed(self, node: Node) -> bool:
+        return self.symbols.keys().isdisjoint(self.scope.vocabulary.free(node, self.symbols))
+
+    def _held(self, node: Node, convert: Callable[[Any], float]) -> Tensor:
+        try:
+            if self.rows is None or set(self.scope.columns).isdisjoint(self.scope.vocabulary.free(node)):
+                return self.hold(np.array(convert(self.scope.settled(node))))
+            return self.hold(np.array([convert(self.scope.rough(node, row)) for row in self.rows], dtype=float))
+        except OverflowError:
+            raise NoValueError(
+                *node.error("this is too large for PyMC, or not real. Rescale or rewrite it.").args
+            ) from None
+
+    def _over_data(self) -> "Translator":
+        return Translator(self.scope, self.symbols, self.hold, self.scope.records)
+
+    def _each(self, values: Tensor) -> Tensor:
+        """One value for each row, even of an expression that names no column."""
+        return values if values.ndim else values * self.hold(np.ones(len(self.rows or ())))
+
+    def total_log(self, node: Node) -> Tensor:
+        """The sum of ln |value| over the rows."""
+        return pt.sum(self._each(self.log(node)))
+
+
+def _real(value: Any) -> float:
+    if isinstance(value, mp.mpc):
+        raise OverflowError
+    return float(value)
+
+
+def _finite(value: Any) -> float:
+    if not np.isfinite(float(value)):
+        raise OverflowError
+    return float(value)

@@ -1,0 +1,87 @@
+"""The [data] table of a claim file."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..lifedata import read
+from ..lifedata.errors import InputError, unknown
+from ..lifedata.records import Counts, Lifetimes, Origin
+from .claim_tables import Table
+from .samples import CENSORING, LAYOUTS, Sample
+
+MAX_RECORDS = 20_000  # formulas are worked out in mpmath, record by record
+_COLUMNS = tuple(dict.fromkeys(name for layout in LAYOUTS for name in layout))
+_READING = ("time", "status", "count", "units", "failures", "exposure", "failed", "sheet", "decimal", "encoding")
+
+
+def read_sample(top: Table, folder: Path) -> Sample:
+    from_file = "file" in top.table("data", None).values
+    table = top.table("data", ("file", "censoring", *(_READING if from_file else _COLUMNS)))
+    sample = _from_file(table, folder) if from_file else _inline(table)
+    fitting = sample.kinds_of_censoring()
+    censoring = table.get("censoring", str, fitting[0])
+    if censoring not in CENSORING:
+        raise table.error("censoring", str(unknown("kind", censoring, CENSORING)))
+    if censoring not in fitting:
+        raise table.error(
+            "censoring", f"the data don't fit {censoring}. Correct them, or write {' or '.join(fitting)}."
+        )
+    if "x" not in sample.columns:
+        return sample
+    note = f"Censoring: {censoring}{'' if 'censoring' in table.values else ' (inferred)'}."
+    return replace(sample, censoring=censoring, origin=replace(sample.origin, notes=(*sample.origin.notes, note)))
+
+
+def _inline(table: Table) -> Sample:
+    given = {name: table.values[name] for name in _COLUMNS if name in table.values}
+    if not given:
+        return Sample({})
+    if isinstance(given.get("event"), list):
+        table.values["event"] = [int(value) if isinstance(value, bool) else value for value in given["event"]]
+    columns = {name: np.array(table.numbers(name)) for name in given}
+    if "x" in columns:
+        columns.setdefault("event", np.ones(len(columns["x"])))
+    if not any(set(layout) == set(columns) for layout in LAYOUTS):
+        raise InputError(f"{table.place}: give x (and event), or failures and exposure, or time, units and failures.")
+    sizes = {len(column) for column in columns.values()}
+    if len(sizes) > 1 or 0 in sizes:
+        lengths = ", ".join(f"{name} has {len(column)}" for name, column in columns.items())
+        raise InputError(f"{table.place}: {lengths} values. Give each column one value for each record.")
+    _require_few(table, max(sizes))
+    sample = Sample(columns, origin=Origin("data"))
+    if "x" not in columns:
+        with table.blaming("failures"):
+            sample.records()
+    elif not np.isin(columns["event"], (0, 1)).all():
+        raise table.error("event", "write 1 for failed and 0 for still running.")
+    return sample
+
+
+def _from_file(table: Table, folder: Path) -> Sample:
+    path = folder / table.get("file", str).replace("\0", "")
+    options = {name: str(table.get(name, (str, int))) for name in _READING if name in table.values}
+    with table.blaming("file"):
+        if not path.is_file():
+            raise InputError(f"{path} is not a file. Give its path from the claim file's folder.")
+        try:
+            records = read(path, **options)
+        except InputError as error:
+            hint = ' In a claim file, write an option such as --time NAME as time = "NAME" under [data].'
+            raise InputError(f"{error}{hint * ('--' in str(error))}") from None
+    if isinstance(records, Lifetimes):
+        _require_few(table, records.count.sum())
+        times = records.count.astype(int)
+        return Sample({"x": records.time.repeat(times), "event": records.event.repeat(times)}, origin=records.origin)
+    _require_few(table, len(records.failures))
+    layout = LAYOUTS[1 if isinstance(records, Counts) else 2]
+    return Sample({name: getattr(records, name) for name in layout}, origin=records.origin)
+
+
+def _require_few(table: Table, size: float) -> None:
+    if size > MAX_RECORDS:
+        raise InputError(
+            f"{table.place}: there are {size:,.0f} records, and the limit is {MAX_RECORDS:,}. "
+            "Use a part of them: a small sample tests a formula better, as the prior matters more."
+        )

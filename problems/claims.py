@@ -1,0 +1,90 @@
+"""What a claim file says, once it has been read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+from .expressions.evaluation import Scope
+from .expressions.names import Vocabulary
+from .expressions.syntax import Node
+from .families import Family
+from .samples import Sample
+
+
+@dataclass(frozen=True)
+class WrittenModel:
+    """A model in the user's own expressions: a density and perhaps a survival function, or a whole likelihood."""
+
+    bounds: Mapping[str, tuple[Node | None, Node | None]]  # by parameter; None is no bound
+    prior: Node
+    density: Node | None = None
+    survival: Node | None = None
+    likelihood: Node | None = None
+    support: tuple[Node, Node] | None = None
+
+    @property
+    def expressions(self) -> list[Node]:
+        ends = [end for pair in (*self.bounds.values(), self.support or ()) for end in pair]
+        return [node for node in (self.prior, self.density, self.survival, self.likelihood, *ends) if node]
+
+
+@dataclass(frozen=True)
+class NamedLoss:
+    name: str
+    constant: Node | None = None
+
+
+@dataclass(frozen=True)
+class Statement:
+    """One claimed quantity. `formula` is an expression, a printed number, or None for "undefined"."""
+
+    name: str
+    quantity: str
+    method: str
+    target: Node | str  # or the name of one of the family's targets
+    at: Node | None
+    loss: Node | NamedLoss
+    formula: Node | Decimal | None
+    note: str | None = None
+    corrects: str | None = None  # the name of the claim that this one puts right
+    doubtful: bool = False  # the fault, if any, may be the copy's and not the author's
+
+    @property
+    def question(self) -> list[Node]:
+        """The expressions that say what is asked."""
+        loss = self.loss if isinstance(self.loss, Node) else self.loss.constant
+        return [node for node in (self.target, self.at, loss) if isinstance(node, Node)]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The constants and the data of one trial."""
+
+    vocabulary: Vocabulary
+    constants: Mapping[str, float]
+    sample: Sample
+
+    @cached_property
+    def scope(self) -> Scope:
+        return Scope(self.vocabulary, {**self.constants, **self.sample.counts}, self.sample.columns)  # type: ignore
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        return (*self.constants.values(), *self.sample.key)
+
+
+@dataclass(frozen=True)
+class ClaimFile:
+    source: str
+    title: str
+    model: WrittenModel | Family
+    choices: Mapping[str, str]  # a family's settings that are words
+    given: Setting
+    vary: Mapping[str, tuple[float, float] | None]  # None holds a constant fixed
+    statements: tuple[Statement, ...]
+
+
+def rounding(number: Decimal) -> float:
+    """Half a unit in the last printed digit."""
+    return float(Decimal(5).scaleb(int(number.as_tuple().exponent) - 1))

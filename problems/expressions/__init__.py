@@ -1,0 +1,1 @@
+"""The language of claim files: its syntax, its meaning in mpmath, and how it is typeset."""

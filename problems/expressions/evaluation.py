@@ -1,0 +1,197 @@
+"""An expression's value in mpmath, so that a formula's rounding is never blamed on its algebra."""
+
+import operator
+import sys
+import time
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+from mpmath import mp
+
+from ...lifedata.errors import InputError
+from .integration import UnsettledError, integrate
+from .names import Vocabulary
+from .syntax import Node
+
+type Real = Any
+type Bindings = Mapping[str, Any]
+
+MAX_TERMS = 10_000  # in one sum or product
+MAX_SECONDS = 10.0  # for one value
+_HUGE = 1e15  # the largest logarithm that a value may have; past it mpmath's own exponent outgrows memory
+_DIGITS = (22, 34, 70, 150, 350, 800, 1600)
+
+
+class NoValueError(InputError):
+    """The expression has no real value at this setting."""
+
+
+class LimitError(InputError):
+    """Working the expression out would pass a stated limit."""
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+def _exp(x: Real) -> Real:
+    if x > _HUGE:
+        raise OverflowError
+    return mp.zero if x < -_HUGE else mp.exp(x)
+
+
+def _power(base: Real, exponent: Real) -> Real:
+    if base and abs(exponent) > 1e4:
+        if base < 0 and not mp.isint(exponent):
+            raise ValueError
+        return _exp(exponent * mp.log(abs(base))) * (-1 if base < 0 and not mp.isint(exponent / 2) else 1)
+    return base**exponent
+
+
+_ELEMENTARY: dict[str, Callable[..., Real]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "neg": operator.neg,
+    "^": _power,
+    "exp": _exp,
+    "log": mp.log,
+    "ln": mp.log,
+    "sqrt": mp.sqrt,
+    "abs": abs,
+    "min": lambda *values: min(values),
+    "max": lambda *values: max(values),
+    "sum": lambda *values: mp.fsum(values),
+    "prod": lambda *values: mp.fprod(values),
+}
+
+
+@lru_cache(maxsize=4096)
+def _special(name: str, arguments: tuple[Real, ...], precision: int) -> Real:
+    if any(abs(argument) > _HUGE for argument in arguments) and name not in ("erf", "erfc", "digamma"):
+        raise OverflowError
+    return getattr(mp, name)(*arguments)
+
+
+class Scope:
+    """The constants, abbreviations and data at one setting."""
+
+    def __init__(self, vocabulary: Vocabulary, constants: Bindings, columns: Mapping[str, Sequence[float]]) -> None:
+        self.vocabulary, self.constants, self.columns = vocabulary, constants, columns
+        self.records = [dict(zip(columns, map(float, row), strict=True)) for row in zip(*columns.values(), strict=True)]
+        self._remembered: dict[Any, Real] = {}
+        self._free: dict[Node, tuple[str, ...]] = {}
+        self._deadline = 0.0
+
+    def settled(self, node: Node, bindings: Bindings | None = None) -> Real:
+        """The value to twelve digits or more: it is worked out with more and more until it stops changing."""
+        self._deadline, previous = time.process_time() + MAX_SECONDS, None
+        for digits in _DIGITS:
+            with mp.workdps(digits):
+                try:
+                    value = self._timed(node, bindings or {})
+                except NoValueError:
+                    if digits >= 150:  # before that, a division by zero may be a difference that cancelled
+                        raise
+                    value = None
+            agreed = (
+                value is not None
+                and previous is not None
+                and (value == previous or abs(value - previous) < 1e-12 * abs(value))
+            )
+            if agreed and (value or digits >= 150):
+                return value
+            previous = value
+        raise NoValueError(*node.error(f"its value does not settle within {_DIGITS[-1]} digits.").args)
+
+    def rough(self, node: Node, bindings: Bindings | None = None) -> Real:
+        """The value at one modest precision."""
+        self._deadline = time.process_time() + MAX_SECONDS
+        with mp.workdps(_DIGITS[0]):
+            return self._timed(node, bindings or {})
+
+    def _timed(self, node: Node, bindings: Bindings) -> Real:
+        try:
+            return self._value(node, bindings)
+        except _OutOfTimeError:
+            cause = f"working this out takes more than the limit of {MAX_SECONDS:g} seconds. Simplify it, or use fewer data."
+            raise LimitError(*node.error(cause).args) from None
+
+    def _tick(self, *_: Any) -> None:
+        if time.process_time() > self._deadline:
+            raise _OutOfTimeError
+
+    def _value(self, node: Node, bindings: Bindings) -> Real:
+        if node.kind == "number":
+            return mp.mpf(node.value)
+        if node.kind == "name":
+            return self._named(node.value, bindings)
+        try:
+            if node.over_data or node.index:
+                value = self._repeated(node, bindings)
+            else:
+                value = self._applied(node.value, tuple(self._value(part, bindings) for part in node.parts))
+            if isinstance(value, mp.mpc) or mp.isnan(value):
+                raise ValueError
+            if value and mp.isfinite(value) and abs(mp.mag(value)) > 2 * _HUGE:
+                if mp.mag(value) > 0:
+                    raise OverflowError
+                return mp.zero
+            return value
+        except InputError:
+            raise
+        except OverflowError:
+            raise NoValueError(*node.error(f"this passes the limit of exp({_HUGE:g}) in size.").args) from None
+        except (UnsettledError, mp.NoConvergence):
+            raise NoValueError(*node.error("this does not converge. Check its limits and arguments.").args) from None
+        except (ArithmeticError, ValueError):
+            cause = "this has no real value here (a division by zero, a pole, or the root or log of a negative number)."
+            raise NoValueError(*node.error(cause).args) from None
+
+    def _named(self, name: str, bindings: Bindings) -> Real:
+        if name in bindings:
+            return mp.mpf(bindings[name])
+        if name in self.constants:
+            return mp.mpf(self.constants[name])
+        if name in self.vocabulary.abbreviations:
+            return self._value(self.vocabulary.abbreviations[name], bindings)
+        return mp.inf if name == "inf" else +mp.pi
+
+    def _applied(self, name: str, arguments: tuple[Real, ...]) -> Real:
+        if name in _ELEMENTARY:
+            return _ELEMENTARY[name](*arguments)
+        profiler = sys.getprofile()
+        sys.setprofile(self._tick)  # one call of a special function can take hours, so watch the clock inside it
+        try:
+            return _special(name, arguments, mp.prec)
+        finally:
+            sys.setprofile(profiler if callable(profiler) else None)
+
+    def _repeated(self, node: Node, bindings: Bindings) -> Real:
+        """A sum, product, extreme or integral; remembered, as the search for a correction asks again and again."""
+        if node not in self._free:
+            self._free[node] = tuple(self.vocabulary.free(node))
+        outer = [*self._free[node], *(name for name in bindings if name in self.vocabulary.abbreviations)]
+        key = (node, mp.prec, *(bindings.get(name) for name in outer))
+        if key not in self._remembered:
+            self._remembered[key] = self._run(node, bindings)
+        return self._remembered[key]
+
+    def _run(self, node: Node, bindings: Bindings) -> Real:
+        def term(inner: Bindings) -> Real:
+            self._tick()
+            return self._value(node.parts[0], {**bindings, **inner})
+
+        if node.index is None:
+            return _ELEMENTARY[node.value](*map(term, self.records))
+        index, (low, high) = node.index, (self._value(part, bindings) for part in node.parts[2:])
+        if node.value == "integral":
+            return integrate(lambda u: term({index: u}), low, high, mp.eps**0.62, skip=NoValueError)
+        if not high - low < MAX_TERMS:
+            cause = f"this has {mp.nstr(high - low + 1, 8)} terms, and the limit is {MAX_TERMS:,}. Stop it sooner."
+            raise LimitError(*node.error(cause).args)
+        if not (mp.isint(low) and mp.isint(high)):
+            raise NoValueError(*node.error("its limits must be whole numbers.").args)
+        return _ELEMENTARY[node.value](*(term({index: low + j}) for j in range(int(max(high - low, -1)) + 1)))

@@ -1,0 +1,95 @@
+"""A claim file's data. Unlike records, `x` may hold any real numbers."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..lifedata.records import Counts, Floats, Inspections, Lifetimes, Origin, Records, Totals
+
+CENSORING = ("none", "type-1", "type-2", "any")
+LAYOUTS = (("x", "event"), ("failures", "exposure"), ("time", "units", "failures"))
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The columns of one of LAYOUTS, or none at all."""
+
+    columns: Mapping[str, Floats]
+    censoring: str = "none"
+    origin: Origin = Origin()  # noqa: RUF009 - frozen
+
+    @property
+    def outcome(self) -> str:
+        """The column that a density describes."""
+        return "x" if "x" in self.columns else "failures"
+
+    @property
+    def failed(self) -> np.ndarray:
+        """Which records the density describes; the survival function describes the rest."""
+        return self.columns.get("event", np.ones(len(self.columns[self.outcome]))) == 1
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """n and r."""
+        if not self.columns:
+            return {}
+        units = self.columns["units"].sum() if "units" in self.columns else len(self.columns[self.outcome])
+        return {"n": int(units), "r": int(self.columns.get("failures", self.failed).sum())}
+
+    @property
+    def key(self) -> tuple[bytes, ...]:
+        return tuple(column.tobytes() for column in self.columns.values())
+
+    @property
+    def totals(self) -> Totals:
+        if "x" not in self.columns:
+            return self.records().totals
+        return Totals("lifetimes", self.counts["n"], self.counts["r"], math.fsum(self.columns["x"]))
+
+    def records(self) -> Records:
+        if "x" in self.columns:
+            return Lifetimes(self.columns["x"], self.columns["event"], origin=self.origin)
+        return (Counts if "exposure" in self.columns else Inspections)(**self.columns, origin=self.origin)
+
+    def kinds_of_censoring(self) -> list[str]:
+        """Those that the data fit, the narrowest first."""
+        if not self.columns or self.failed.all():
+            return list(CENSORING)
+        x, failed = self.columns["x"], self.failed
+        if x[~failed].min() < x.max():
+            return ["any"]
+        return ["type-2", "type-1", "any"] if (x[failed] == x.max()).any() else ["type-1", "any"]
+
+    def subsample(self, random: np.random.Generator) -> "Sample":
+        """About half of the data or more, censored in the same way."""
+        if not self.columns:
+            return self
+        share = random.uniform(0.55, 0.95)
+        if "x" not in self.columns:
+            return replace(self, columns=_thinned(self.columns, share, random))
+        failed = self.failed
+        # Failed and running units are drawn apart, so that some of each remain.
+        parts = [np.flatnonzero(mask) for mask in (failed, ~failed)]
+        sizes = [max(min(len(part), 1), int(share * len(part) + random.uniform())) for part in parts]
+        if sum(sizes) == len(failed) and max(sizes) > 1:
+            sizes[sizes.index(max(sizes))] -= 1
+        keep = np.sort(
+            np.concatenate([random.permutation(part)[:size] for part, size in zip(parts, sizes, strict=True)])
+        )
+        x, event = self.columns["x"][keep], self.columns["event"][keep]
+        if self.censoring == "type-2":
+            failures = np.sort(x[event == 1])
+            stop = failures[max(0, len(failures) - 1 - random.integers(2))]
+            x, event = np.minimum(x, stop), event * (x <= stop)
+        return replace(self, columns={"x": x, "event": event})
+
+
+def _thinned(columns: Mapping[str, Floats], share: float, random: np.random.Generator) -> dict[str, Floats]:
+    """Each row of counts with less exposure, or of inspections with fewer units."""
+    failures = random.binomial(columns["failures"].astype(np.int64), share).astype(float)
+    if "exposure" in columns:
+        return {"failures": failures, "exposure": columns["exposure"] * round(share, 2)}
+    survivors = np.ceil((columns["units"] - columns["failures"]) * share)
+    return {"time": columns["time"], "units": failures + survivors, "failures": failures}

@@ -1,0 +1,63 @@
+from collections.abc import Iterator
+from typing import Any
+
+from rich.console import RenderableType
+
+from ...validation.claims.outcomes import Check
+from ..cases import case_document, settings_text, tally, value_text
+from ..text import STYLES, number, plain, reading, table, with_error
+from . import Writer
+
+
+def document(result: Check) -> dict[str, Any]:
+    return {
+        "title": result.title,
+        "tolerance": result.tolerance,
+        "witness": result.witness,
+        "cases": [case_document(result.case)],
+        "claims": result.claims,
+    }
+
+
+def terminal(result: Check) -> Iterator[RenderableType]:
+    yield from claims_terminal(result)
+    summary = f"\nVerdict: {result.verdict} ({tally(claim.verdict for claim in result.claims)})"
+    yield plain(summary, STYLES.get(result.verdict, ""))
+
+
+def claims_terminal(result: Check) -> Iterator[RenderableType]:
+    case = result.case
+    yield plain(f"\n{result.title}  {settings_text(case.settings)}", "bold")
+    yield from reading(case.records) if case.records else ()
+    yield from (plain(f"  {remark}", "dim") for remark in case.remarks)
+    yield table(
+        ["claim", "", "claimed", "MCMC ± MCSE", "settings", "resolution", "verdict"],
+        (
+            [
+                claim.name,
+                claim.quantity,
+                value_text(row.value),
+                with_error(row.mcmc.value, row.mcmc.mcse) if row.mcmc else "–",
+                claim.trials,
+                number(claim.resolution, 2),
+                claim.verdict,
+            ]
+            for claim, row in zip(result.claims, case.rows, strict=True)
+        ),
+    )
+    for claim in result.claims:
+        if claim.explanation:
+            yield plain(f"\n{claim.name} ({claim.quantity}): {claim.verdict}", STYLES.get(claim.verdict, ""))
+            yield from (plain(f"  {line}") for line in claim.explanation)
+
+
+def page(result: Check) -> dict[str, Any]:
+    from ..case_pages import page_parts  # Matplotlib is slow to import
+
+    return page_parts([result.case])
+
+
+def files(result: Check) -> dict[str, Writer]:
+    from ..case_pages import traces
+
+    return traces([result.case])

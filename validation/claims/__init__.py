@@ -1,0 +1,1 @@
+"""Claim files: a reader's own formulas, tried at many settings."""

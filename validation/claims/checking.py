@@ -1,0 +1,225 @@
+"""Try each claim of a file at the given setting and at further ones."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from os import PathLike
+
+import numpy as np
+
+from ...lifedata.errors import InputError
+from ...problems.claim_file import load
+from ...problems.claims import ClaimFile, Setting, Statement, WrittenModel
+from ...problems.expressions.evaluation import LimitError
+from ...problems.expressions.syntax import Node
+from ...problems.rows import Row
+from ..comparison import Hearing, Judgement, Standard
+from ..gates import Diagnostics
+from ..results import Case, CheckedRow
+from ..runs import DEFAULT_SEED, Progress, derived_seed, silent
+from ..verdicts import overall
+from . import typesetting
+from .edits import Correction, correction
+from .outcomes import Check, Counterexample, Outcome, counterexample, sentence
+from .trial import Trial
+from .variations import reason_to_stay, simpler, variations
+
+MAX_TRIALS = 1000
+_TRIAL_DRAWS = 40_000  # the budget, in a further trial, of a claim that quadrature has already answered
+
+
+def check_claims(
+    path: str | PathLike[str],
+    *,
+    trials: int = 8,
+    seed: int = DEFAULT_SEED,
+    tolerance: float = 0.01,
+    witness: str = "both",
+    progress: Progress = silent,
+) -> Check:
+    """Check the formulas of a claim file, at its own setting and at `trials` more.
+
+    The other arguments are those of `validate`.
+    """
+    standard = Standard(seed, tolerance, witness)
+    if not 0 <= trials <= MAX_TRIALS:
+        raise InputError(f"--trials {trials}: give a whole number from 0 to {MAX_TRIALS:,}.")
+    return _Examination(load(path), standard, trials, progress).result()
+
+
+@dataclass(frozen=True)
+class _Heard:
+    setting: Setting
+    row: CheckedRow
+    judgement: Judgement
+
+
+class _Examination:
+    def __init__(self, file: ClaimFile, standard: Standard, wanted: int, progress: Progress) -> None:
+        self.file, self.standard, self.wanted, self.progress = file, standard, wanted, progress
+        for statement in file.statements:  # a formula past a limit is refused before anything is compiled
+            if isinstance(statement.formula, Node):
+                file.given.scope.settled(statement.formula)
+        self._report("Compiling the model", 0)
+        self.given = Trial(file, file.given)
+        self.hearings: list[Hearing] = []
+        self.heard = {s: [h] for s, h in self._hear(self.given, file.statements, standard, self.hearings).items()}
+        self.staying = {statement: reason_to_stay(file, statement) for statement in file.statements}
+        self.varied = self._further_trials()
+
+    def result(self) -> Check:
+        self._report("Looking for counterexamples and corrections", self.wanted + 1)
+        outcomes = tuple(self._outcome(statement) for statement in self.file.statements)
+        standard = self.standard
+        return Check(self.file.title, standard.seed, standard.tolerance, standard.witness, self._case(), outcomes)
+
+    def _report(self, label: str, done: int) -> None:
+        self.progress(label, done, self.wanted + 2)
+
+    def _hear(
+        self, trial: Trial, statements: Sequence[Statement], standard: Standard, log: list[Hearing] | None = None
+    ) -> dict[Statement, _Heard]:
+        found = {}
+        for method in dict.fromkeys(statement.method for statement in statements):
+            own = [statement for statement in statements if statement.method == method]
+            hearing = trial.hear(own, standard)
+            if log is not None:
+                log.append(hearing)
+            for statement, judgement in zip(own, hearing.judgements, strict=True):
+                found[statement] = _Heard(trial.setting, CheckedRow.of(_row(trial, statement), judgement), judgement)
+        return found
+
+    def _elsewhere(
+        self, setting: Setting, statements: Sequence[Statement], *labels: str | int
+    ) -> dict[Statement, _Heard]:
+        """The statements that make sense at another setting, heard there. The rest are left out, never failed."""
+        try:
+            trial = Trial(self.file, setting, self.given.support)
+            standard = replace(self.standard.within(*labels), modest_draws=_TRIAL_DRAWS)
+            found = self._hear(trial, [s for s in statements if _has_value(trial, s)], standard)
+        except LimitError:
+            raise
+        except InputError:
+            return {}
+        return {statement: heard for statement, heard in found.items() if not heard.judgement.unanswerable}
+
+    def _further_trials(self) -> bool:
+        """Returns whether there was any other setting to try."""
+        random = np.random.default_rng(derived_seed(self.standard.seed, "trials"))
+        seen = {self.file.given.key}
+        for attempt, setting in enumerate(islice(variations(self.file, random), 4 * self.wanted + 8)):
+            lacking = [s for s, heard in self.heard.items() if len(heard) <= self.wanted and not self.staying[s]]
+            if lacking and setting.key not in seen:
+                seen.add(setting.key)
+                self._report("Trying other settings", min(len(self.heard[s]) for s in lacking))
+                for statement, heard in self._elsewhere(setting, lacking, "trial", attempt).items():
+                    self.heard[statement].append(heard)
+        return len(seen) > 1
+
+    def _outcome(self, statement: Statement) -> Outcome:
+        heard = self.heard[statement]
+        verdict = overall(h.row.verdict for h in heard)
+        failing = [h for h in heard if h.row.verdict == "disagree"]
+        example = self._simplest(statement, failing) if failing else None
+        found = self._correction(statement, heard) if failing else None
+        if verdict == "agree" and len(heard) == 1 and self.wanted and self.varied and not self.staying[statement]:
+            verdict = "inconclusive"
+        notes = [self._summary(statement, heard, verdict), statement.note]
+        return Outcome(
+            name=statement.name,
+            quantity=statement.quantity,
+            verdict=verdict,
+            counterexample=example,
+            suggestion=found and found.change,
+            note=" ".join(filter(None, notes)) or None,
+            resolution=None if failing else max((h.row.resolution for h in heard if h.row.resolution), default=None),
+            trials=len(heard),
+            corrects=statement.corrects,
+            doubtful=statement.doubtful,
+            formulas=typesetting.of_statement(self.file, statement, found),
+        )
+
+    def _summary(self, statement: Statement, heard: list[_Heard], verdict: str) -> str:
+        first, count = heard[0].row, sum(h.row.verdict == verdict for h in heard)
+        if verdict == "disagree":
+            if first.verdict == "agree":
+                return (
+                    f"Right at the given setting only by coincidence: it fails at {count} of {len(heard) - 1} others."
+                )
+            where = "" if len(heard) == 1 else f" It fails at {count} of {len(heard)} settings."
+            return (sentence(first.note) if first.verdict == "disagree" else "") + where
+        if verdict == "inconclusive" and count:
+            cause = sentence(next(h.row.note for h in heard if h.row.verdict == verdict))
+            return cause if len(heard) == 1 else f"Open at {count} of {len(heard)} settings. {cause}"
+        if verdict == "inconclusive":
+            return (
+                "Right at the given setting, but no other that was drawn lay in the model's domain. Add [vary] ranges."
+            )
+        if self.wanted and self.staying[statement]:
+            return f"Judged at the given setting alone, as it is {self.staying[statement]}."
+        return f"Only {len(heard) - 1} other settings were found to try." if len(heard) <= self.wanted else ""
+
+    def _simplest(self, statement: Statement, failing: list[_Heard]) -> Counterexample:
+        """Put the data and then each constant back as given, as long as the claim still fails."""
+        given, best = self.file.given, failing[0]
+        for name in [None, *given.constants] if best.setting is not given else []:
+            setting = simpler(given, best.setting, name)
+            if setting.key not in (given.key, best.setting.key):
+                heard = self._elsewhere(setting, [statement], "simpler", name or "").get(statement)
+                best = heard if heard and heard.row.verdict == "disagree" else best
+        setting = best.setting
+        changes = [
+            f"{name} = {value:.10g}" for name, value in setting.constants.items() if value != given.constants[name]
+        ]
+        if setting.sample.key != given.sample.key:
+            changes.append("a subsample of n = {n}, r = {r}".format(**setting.sample.counts))
+        where = None if setting is given else f"with {' and '.join(changes)} (all else as given)"
+        return counterexample(where, best.row, {**self.file.choices, **setting.constants}, setting.sample.columns)
+
+    def _correction(self, statement: Statement, heard: list[_Heard]) -> Correction | None:
+        evidence = [(h.setting, h.judgement.sharpest) for h in heard]
+        if not isinstance(statement.formula, Node) or any(found is None for _, found in evidence):
+            return None
+        model = self.file.model.expressions if isinstance(self.file.model, WrittenModel) else []
+        fixed = {name for node in (*model, *statement.question) for name in self.file.given.vocabulary.used(node)}
+        return correction(statement.formula, evidence, self.standard.tolerance, fixed)  # type: ignore
+
+    def _case(self) -> Case:
+        file, trial, draws = self.file, self.given, self.hearings[0].draws
+        family, sample = trial.family and trial.family.problem, file.given.sample
+        support = [f"The density {trial.support}."] if trial.support else []
+        return Case(
+            name=file.title,
+            family=family and family.family.name,
+            settings={**(family.settings if family else {}), **file.given.constants},
+            diagnostics=draws and Diagnostics.worst(h.diagnostics for h in self.hearings if h.diagnostics),
+            rows=tuple(self.heard[statement][0].row for statement in file.statements),
+            records=sample if sample.columns else None,
+            trace=draws and draws.chains.trace(),
+            plotted=tuple(dict.fromkeys(trial.parameters.values())),
+            story=family.family.story if family else "",
+            remarks=family.remarks if family else tuple(support),
+            formulas=typesetting.of_model(trial),
+        )
+
+
+def _has_value(trial: Trial, statement: Statement) -> bool:
+    try:
+        trial.item(statement)
+    except LimitError:
+        raise
+    except InputError:
+        return False
+    return True
+
+
+def _row(trial: Trial, statement: Statement) -> Row:
+    target = statement.target
+    return Row(
+        method=statement.method,
+        target=target if isinstance(target, str) else target.text,
+        at=statement.at and trial.number(statement.at),
+        loss=trial.loss_name(statement),
+        quantity=statement.quantity,
+        value=trial.item(statement).claim.value,
+    )

@@ -1,0 +1,134 @@
+"""What `check` and `check_claims` return. The fields that print are the keys of results.json."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from html import escape
+from typing import ClassVar
+
+from ...lifedata.errors import InputError
+from ..results import Case, CheckedRow, Integrated, Sampled
+from ..verdicts import Verdict, overall
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A setting at which a claim fails. `claimed` or `true` is None for an expectation that does not exist."""
+
+    where: str  # in words: how it differs from the given setting
+    given: bool  # whether it is the given setting itself
+    settings: Mapping[str, float | str]
+    data: Mapping[str, list[float]]
+    claimed: float | None
+    true: float | None
+    relative_error: float | None
+
+    def __str__(self) -> str:
+        claimed = "undefined" if self.claimed is None else f"{self.claimed:.10g}"
+        true = "infinite" if self.true is None else f"{self.true:.10g}"
+        return f"{self.where}, the claim is {claimed} and the true value is {true}"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The verdict on one claimed quantity, over all its trials."""
+
+    name: str
+    quantity: str
+    verdict: Verdict
+    counterexample: Counterexample | None = None
+    suggestion: str | None = None
+    note: str | None = None
+    resolution: float | None = None
+    trials: int = 1  # the settings at which it was judged, the given one included
+    corrects: str | None = None
+    doubtful: bool = False
+    formulas: tuple[tuple[str, str], ...] = field(default=(), repr=False)  # (label, LaTeX)
+
+    @property
+    def explanation(self) -> list[str]:
+        lines = [f"Counterexample: {self.counterexample}."] if self.counterexample else []
+        lines += [f"Suggestion: {self.suggestion}"] if self.suggestion else []
+        return [*([self.note] if self.note else []), *lines]
+
+
+@dataclass(frozen=True, repr=False)
+class Check:
+    """The verdicts on some claims, with the evidence at the given setting: one row of `case` for each claim."""
+
+    command: ClassVar[str] = "check"
+    title: str
+    seed: int
+    tolerance: float
+    witness: str
+    case: Case
+    claims: tuple[Outcome, ...]
+
+    @property
+    def verdict(self) -> Verdict:
+        return overall(claim.verdict for claim in self.claims)
+
+    @property
+    def resolution(self) -> float | None:
+        """The bound reached on the relative error, of the coarsest claim."""
+        return max((claim.resolution for claim in self.claims if claim.resolution is not None), default=None)
+
+    @property
+    def note(self) -> str | None:
+        return self.claims[self._only].note
+
+    @property
+    def mcmc(self) -> Sampled | None:
+        return self.case.rows[self._only].mcmc
+
+    @property
+    def quadrature(self) -> Integrated | None:
+        return self.case.rows[self._only].quadrature
+
+    @property
+    def _only(self) -> int:
+        if len(self.claims) > 1:
+            raise InputError(f"there are {len(self.claims)} claims. Look at each in .claims and .case.rows.")
+        return 0
+
+    def __repr__(self) -> str:
+        blocks = [
+            [f"{claim.verdict}: {claim.name} ({claim.quantity})", *(f"  {k:<11} {v}" for k, v in _facts(claim, row))]
+            for claim, row in zip(self.claims, self.case.rows, strict=True)
+        ]
+        return "\n".join("".join(c if c.isprintable() else " " for c in line) for block in blocks for line in block)
+
+    def _repr_html_(self) -> str:
+        colours = {"agree": "#1e7145", "disagree": "#b3261e", "inconclusive": "#8a5a00", "undefined": "#5b6573"}
+        return "".join(
+            f'<table><caption style="text-align:left"><b style="color:{colours[claim.verdict]}">{claim.verdict}</b>: '
+            f"{escape(claim.name)} ({claim.quantity})</caption>"
+            + "".join(
+                f'<tr><th>{k}</th><td style="text-align:left">{escape(v)}</td></tr>' for k, v in _facts(claim, row)
+            )
+            + "</table>"
+            for claim, row in zip(self.claims, self.case.rows, strict=True)
+        )
+
+
+def _facts(claim: Outcome, row: CheckedRow) -> list[tuple[str, str]]:
+    facts = [("claimed", "undefined" if row.value is None else f"{row.value:.10g}")]
+    if row.mcmc:
+        facts.append(("MCMC", f"{row.mcmc.value:.10g} ± {row.mcmc.mcse:.2g} from {row.mcmc.draws:,} draws"))
+    if row.quadrature:
+        facts.append(("quadrature", f"{row.quadrature.value:.10g} ± {row.quadrature.error:.2g}"))
+    if claim.resolution is not None:
+        facts.append(("resolution", f"{claim.resolution:.2g}"))
+    return facts + [("note", line) for line in claim.explanation]
+
+
+def counterexample(where: str | None, row: CheckedRow, settings: Mapping, data: Mapping) -> Counterexample:
+    """From the row that disagreed; `where` is None at the given setting."""
+    witness = row.quadrature if row.quadrature and row.quadrature.verdict == "disagree" else row.mcmc
+    true = witness.value if witness and witness.value == witness.value else None
+    error = (row.value - true) / abs(true) if true and row.value is not None else None
+    columns = {name: list(map(float, column)) for name, column in data.items()}
+    return Counterexample(where or "at the given setting", where is None, settings, columns, row.value, true, error)
+
+
+def sentence(text: str | None) -> str:
+    return f"{text[0].upper()}{text[1:]}." if text else ""

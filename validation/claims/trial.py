@@ -1,0 +1,132 @@
+"""One setting of a claim file, as the witnesses see it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pytensor.tensor as pt
+
+from ...lifedata.errors import InputError
+from ...models import written
+from ...models.tensors import Translator
+from ...problems.claim_file import family_parameters
+from ...problems.claims import ClaimFile, NamedLoss, Setting, Statement, WrittenModel, rounding
+from ...problems.expressions.evaluation import NoValueError
+from ...problems.expressions.syntax import Node as Expression
+from ...problems.expressions.syntax import parse
+from ...problems.families import Family
+from ...problems.losses import Loss
+from ...problems.problem import pose
+from .. import losses
+from ..comparison import Hearing, Item, Node, Standard, Subject, hear
+from ..subjects import FamilyModel
+from ..verdicts import Claim
+from ..witnesses.objective import LossFunction, Objective, TargetFunction, Variables
+from .densities import Support, check_model
+
+
+class Trial:
+    """Raises InputError if the setting lies outside the model's domain.
+
+    `support` is the density's, as found at the given setting.
+    """
+
+    def __init__(self, file: ClaimFile, setting: Setting, support: Support | None = None) -> None:
+        self.file, self.setting, self.support = file, setting, support
+        self._objectives: dict[Any, Objective] = {}
+        self.family: FamilyModel | None = None
+        if isinstance(file.model, WrittenModel):
+            self._subject = Subject([Node(written.posterior_of(file.model, setting))])
+            self.parameters = {name: name for name in file.model.bounds}
+            with _placed(f"{file.source}, [model]"):
+                node = self._subject.nodes[0]
+                node.require_proper()
+            self.support = check_model(file.model, setting, node, support)
+        else:
+            with _placed(file.source):
+                settings = {name: self.number(parse(name, name)) for name in setting_names(file)} | dict(file.choices)
+                self.family = FamilyModel(pose(file.model.name, setting.sample.records(), settings))
+                self._subject = self.family.subject("bayes")
+                self._subject.nodes[0].require_proper()
+            names = [name for name in family_parameters(file.model) if name not in setting.constants]
+            self.parameters = {name: self.family.name for name in names if name not in setting.vocabulary.abbreviations}
+
+    def hear(self, statements: Sequence[Statement], standard: Standard) -> Hearing:
+        """Judge statements that share a method."""
+        subject = self.family.subject(statements[0].method) if self.family else self._subject
+        items = [self.item(statement) for statement in statements]
+        with _placed(self.file.source):
+            return hear(subject, items, standard.within(statements[0].method))
+
+    def item(self, statement: Statement) -> Item:
+        question = (statement.target, statement.at, statement.loss)
+        if question not in self._objectives:
+            target, loss = self._target(statement), self._loss(statement)
+            with _placed(f'{self.file.source}, claim "{statement.name}"'):
+                shapes = dict.fromkeys(self.parameters.values(), ())
+                self._objectives[question] = Objective(
+                    shapes, target, loss, smooth=isinstance(statement.loss, NamedLoss)
+                )
+        return Item(self._objectives[question], self.claim(statement.formula), statement.quantity == "risk")
+
+    def claim(self, formula: Expression | Decimal | None) -> Claim:
+        if isinstance(formula, Decimal):
+            return Claim(float(formula), rounding(formula))
+        return Claim(None if formula is None else self.number(formula))
+
+    def number(self, expression: Expression) -> float:
+        return float(self.setting.scope.settled(expression))
+
+    def loss_name(self, statement: Statement) -> str:
+        loss = statement.loss
+        return (
+            loss.text
+            if isinstance(loss, Expression)
+            else str(Loss(loss.name, loss.constant and self.number(loss.constant)))
+        )
+
+    def _target(self, statement: Statement) -> TargetFunction:
+        target = statement.target
+        if isinstance(target, Expression):
+            return lambda variables: self._tensor(target, variables)
+        assert self.family is not None
+        time = statement.at and self.number(statement.at)
+        if statement.at and not 0 < (time or 0) < np.inf:
+            raise NoValueError(*statement.at.error(f"a mission time must be positive, and this is {time:g}.").args)
+        return self.family.target(target, time)
+
+    def _loss(self, statement: Statement) -> LossFunction:
+        loss, target = statement.loss, statement.target
+        if isinstance(loss, Expression):
+            return lambda g, d, variables: self._tensor(loss, variables, g=g, d=d)
+        named = target.value if isinstance(target, Expression) and target.kind == "name" else None
+        choose = losses.theta_among(set(self.parameters.values()), named, loss.name)
+        with _placed(f'{self.file.source}, claim "{statement.name}"'):
+            return losses.named(Loss.parse(self.loss_name(statement)), choose)
+
+    def _tensor(self, expression: Expression, variables: Variables, **more: Any) -> Any:
+        symbols = {name: variables[variable] for name, variable in self.parameters.items()} | more
+        return Translator(self.setting.scope, symbols, lambda values: pt.constant(values, dtype="float64")).value(
+            expression
+        )
+
+
+def setting_names(file: ClaimFile) -> list[str]:
+    """The entries of [let] that are numeric settings of the file's family."""
+    if not isinstance(file.model, Family):
+        return []
+    defined = {*file.given.constants, *file.given.vocabulary.abbreviations}
+    return [name for name in file.model.wanted(file.choices) if name in defined and name not in file.choices]
+
+
+@contextmanager
+def _placed(place: str) -> Iterator[None]:
+    """Give an error its place in the file, if it has none, and a way out that suits a file."""
+    try:
+        yield
+    except InputError as error:
+        message = re.sub(r"--set (\w+)=(\S*[^\s.])", r"\1 = \2 under [let]", str(error))
+        raise type(error)(message if message.startswith(place.partition(",")[0]) else f"{place}: {message}") from None

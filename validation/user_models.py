@@ -1,0 +1,202 @@
+"""Check a claimed number against a PyMC model that the user already has."""
+
+import inspect
+import math
+import re
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pymc as pm
+
+from ..lifedata.errors import InputError, unknown
+from ..models.sampler import Chains, Posterior
+from ..problems.claim_file import printed_number
+from ..problems.claims import rounding
+from ..problems.losses import Loss
+from ..problems.rows import Row
+from . import losses
+from .claims.outcomes import Check, Outcome, counterexample, sentence
+from .comparison import Item, Node, Standard, Subject, hear
+from .results import Case, CheckedRow
+from .runs import DEFAULT_SEED
+from .verdicts import Claim
+from .witnesses.draws import Draws
+from .witnesses.objective import LossFunction, Objective, TargetFunction, Variables
+
+_INDEXED = re.compile(r"(.+)\[(-?\d+(?:, *-?\d+)*)\]")
+
+
+def check(
+    model: pm.Model,
+    *,
+    target: str | Callable[..., Any],
+    loss: str | Callable[..., Any] = "squared",
+    claimed: float | str | None,
+    quantity: str = "estimate",
+    digits: int | None = None,
+    trace: Any = None,
+    seed: int = DEFAULT_SEED,
+    tolerance: float = 0.01,
+    witness: str = "both",
+) -> Check:
+    """Check a claimed Bayes estimate, or its risk, against any continuous PyMC model.
+
+    Parameters
+    ----------
+    model : compiled on its first check; later checks reuse that, with the present values of its `pm.Data`
+    target : a variable's name (``"rate"``, ``"beta[2]"``), or a function of PyTensor variables. The function's
+        arguments are named after the model's variables; or it takes one argument, a mapping of them all
+    loss : a name (``"melo"``, ``"linex:0.5"``), or a function ``loss(g, d)`` of the target and the decision,
+        whose further arguments may name scalar variables
+    claimed : the number; None claims that the expectation does not exist. A string counts as rounded
+    quantity : "estimate" or "risk"
+    digits : the significant digits to which `claimed` was rounded
+    trace : an ArviZ trace of this model, used instead of sampling. Only a rejection draws afresh, to be confirmed
+    seed, tolerance, witness : as for `validate`
+    """
+    standard = Standard(seed, tolerance, witness)
+    if quantity not in ("estimate", "risk"):
+        raise unknown("quantity", quantity, ("estimate", "risk"))
+    claim = _claim(claimed, digits)
+    free = _free_names(model)
+    posterior = Posterior(model)
+    given = None if trace is None else _draws(trace, free, posterior.shapes)
+    shapes = {name: shape for name, shape in posterior.shapes.items() if given is None or name in given.variables}
+    objective = Objective(
+        shapes, _target(target, shapes), _loss(loss, target, free, shapes), smooth=isinstance(loss, str)
+    )
+    hearing = hear(Subject([Node(posterior)]), [Item(objective, claim, quantity == "risk")], standard, given)
+
+    asked = Row(method="bayes", target=_name(target), at=None, loss=_name(loss), quantity=quantity, value=claim.value)
+    row, draws = CheckedRow.of(asked, hearing.judgements[0]), hearing.draws
+    name = f"{row.target} under {row.loss} loss"
+    example = counterexample(None, row, {}, {}) if row.verdict == "disagree" else None
+    outcome = Outcome(name, quantity, row.verdict, example, note=sentence(row.note) or None, resolution=row.resolution)
+    case = Case(
+        name=model.name or "model",
+        family=None,
+        settings={},
+        diagnostics=hearing.diagnostics,
+        rows=(row,),
+        trace=draws and draws.chains.trace(),
+        plotted=tuple(sorted(free, key=lambda variable: variable != str(target).partition("[")[0])),
+        story=f"A PyMC model of {posterior.dimension} free parameter{'s' * (posterior.dimension > 1)}: {', '.join(free)}.",
+    )
+    return Check(name, seed, tolerance, witness, case, (outcome,))
+
+
+def assert_agrees(model: pm.Model, **arguments: Any) -> Check:
+    """`check`, as a test's assertion: it fails with the evidence on `disagree`, and on `inconclusive` too."""
+    __tracebackhide__ = True
+    result = check(model, **arguments)
+    if result.verdict in ("disagree", "inconclusive"):
+        raise AssertionError(repr(result))
+    return result
+
+
+def _claim(claimed: Any, digits: int | None) -> Claim:
+    if claimed is None:
+        return Claim(None)
+    try:
+        value = float(claimed)
+    except (TypeError, ValueError):
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(
+            f"claimed is {claimed!r}. Give one finite number, or None for an expectation that doesn't exist."
+        )
+    if digits is not None and not 1 <= digits <= 17:
+        raise InputError(f"digits is {digits}. Give the number of significant digits, from 1 to 17.")
+    printed = (
+        Decimal(f"{value:.{digits - 1}e}") if digits else printed_number(claimed) if isinstance(claimed, str) else None
+    )
+    return Claim(value, 0 if printed is None else rounding(printed))
+
+
+def _free_names(model: pm.Model) -> list[str]:
+    if not isinstance(model, pm.Model) or not model.free_RVs:
+        raise InputError("model must be a pm.Model with at least one free variable.")
+    if model.discrete_value_vars:
+        names = ", ".join(str(variable.name) for variable in model.discrete_value_vars)
+        raise InputError(f"{names}: NUTS can't sample a discrete variable. Marginalise it out of the model.")
+    return [variable.name for variable in model.free_RVs]
+
+
+class _Mapping(dict[str, Any]):
+    """The model's variables, by key or as attributes."""
+
+    def __missing__(self, name: str) -> Any:
+        raise unknown("variable", name, self)
+
+    def __getattr__(self, name: str) -> Any:
+        return self[name]
+
+
+def _arguments(function: Callable[..., Any]) -> list[str]:
+    """Those without a default; one with a default is the function's own business."""
+    parameters = inspect.signature(function).parameters.values()
+    return [p.name for p in parameters if p.default is p.empty and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+
+
+def _target(target: str | Callable[..., Any], shapes: Mapping[str, Any]) -> TargetFunction:
+    if isinstance(target, str):
+        indexed = None if target in shapes else _INDEXED.fullmatch(target)
+        if indexed is None:
+            return lambda variables: _Mapping(variables)[target]
+        index, shape = tuple(map(int, indexed[2].split(","))), _Mapping(shapes)[indexed[1]]
+        if len(index) != len(shape) or not all(-size <= i < size for i, size in zip(index, shape, strict=True)):
+            raise InputError(
+                f"target {target}: {indexed[1]} has the shape {shape}. Give one index inside it for each axis."
+            )
+        return lambda variables: variables[indexed[1]][index]
+    names = _arguments(target)
+    if len(names) == 1 and names[0] not in shapes:
+        return lambda variables: _traced("target", target, _Mapping(variables))
+    return lambda variables: _traced("target", target, **{name: _Mapping(variables)[name] for name in names})
+
+
+def _loss(loss: str | Callable[..., Any], target: Any, free: list[str], shapes: Mapping[str, Any]) -> LossFunction:
+    if isinstance(loss, str):
+        named = Loss.parse(loss)
+        if named.lacks_constant:
+            raise InputError(f'loss "{loss}" needs its constant. Write, say, {loss}:0.5.')
+        scalars = {name for name in free if shapes[name] == ()} if all(shapes[name] == () for name in free) else set()
+        return losses.named(named, losses.theta_among(scalars, target if isinstance(target, str) else None, named.name))
+    names = _arguments(loss)
+
+    def function(g: Any, d: Any, variables: Variables) -> Any:
+        pair = (d, g) if names[:1] == ["d"] or names[1:2] == ["g"] else (g, d)
+        return _traced("loss", loss, *pair, **{name: _Mapping(variables)[name] for name in names[2:]})
+
+    return function
+
+
+def _traced(role: str, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
+    try:
+        return function(*arguments, **keywords)
+    except (TypeError, AttributeError) as error:
+        raise InputError(
+            f"the {role} function failed on PyTensor variables: {error}. Name its arguments after the model's "
+            "variables (a loss's first two are g and d), and use pm.math in place of math and of if."
+        ) from error
+
+
+def _name(given: str | Callable[..., Any]) -> str:
+    return given if isinstance(given, str) else getattr(given, "__name__", "function").replace("<lambda>", "function")
+
+
+def _draws(trace: Any, free: list[str], shapes: Mapping[str, tuple[int, ...]]) -> Draws:
+    try:
+        group = trace["posterior"]
+        found = {name: group[name].transpose("chain", "draw", ...).values for name in shapes if name in group}
+    except (KeyError, TypeError, ValueError, IndexError):
+        raise InputError("trace must be an ArviZ trace with a posterior group, as pm.sample returns.") from None
+    for name in free:
+        if name not in found or found[name].shape[2:] != shapes[name]:
+            raise InputError(f"the trace has no variable {name} of shape {shapes[name]}. Give a trace of this model.")
+    points = np.concatenate([found[name].reshape(*found[name].shape[:2], -1) for name in free], axis=2)
+    stats = trace["sample_stats"] if "sample_stats" in trace else {}
+    kept = {name: stats[name].transpose("chain", "draw").values for name in ("diverging", "energy") if name in stats}
+    return Draws.of(Chains(points.astype(float), {name: values.astype(float) for name, values in found.items()}, kept))
