@@ -152,9 +152,10 @@ def _judged(name: str, values: Floats) -> Variable:
     values, half = values.astype(float), values.shape[1] // 2
     several = values if len(values) > 1 else values[0, : 2 * half].reshape(2, half)
     with np.errstate(all="ignore"):
-        rhat = np.asarray(array_stats.rhat(several)).item()
-        bulk = np.asarray(array_stats.ess(values, method="bulk")).item()
-        tail = np.asarray(array_stats.ess(values, method="tail", prob=(0.05, 0.95))).item()
+        rhat = array_stats.rhat(several)
+        bulk = array_stats.ess(values, method="bulk")
+        tail = array_stats.ess(values, method="tail", prob=(0.05, 0.95))
+    rhat, bulk, tail = np.array([rhat, bulk, tail], dtype=float).tolist()
     checks = [(rhat <= MAX_RHAT, "chains disagree"), (bulk >= MIN_ESS and tail >= MIN_ESS, "too few effective draws")]
     return Variable(name, rhat, bulk, tail, tuple(fault for passed, fault in checks if not passed))
 
@@ -186,7 +187,7 @@ def _findings(
         )
     if unmixed := [v for v in computed if not v.rhat <= MAX_RHAT]:
         yield Finding(
-            f"The chains disagree: R-hat reaches {np.max([v.rhat for v in unmixed]):.4g}, above {MAX_RHAT}, "
+            f"The chains disagree: R-hat reaches {np.max([v.rhat for v in unmixed]):.5g}, above {MAX_RHAT}, "
             f"in {_listed([v.name for v in unmixed])}.",
             "Tune and sample for longer. If the chains stay apart, the posterior has several modes, or a parameter "
             "that the data don't identify: constrain it, or give it a tighter prior.",

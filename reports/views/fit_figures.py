@@ -22,8 +22,10 @@ def pictures(result: Fit) -> dict[str, list[Picture]]:
     """By the section of the page that shows them."""
     model, kind = result.models[0], result.records.kind
     with styled(), np.errstate(all="ignore"):
+        # The exposure of inspections leaves out the units that failed, so it is no measure of how much a group says.
+        rates = [_shrinkage] if kind == "inspections" else [_shrinkage, _by_exposure]
         return {
-            "rates": [_shrinkage(model), _by_exposure(model)] if model.new_group else [],
+            "rates": [draw(model) for draw in rates] if model.new_group else [],
             "reliability": [_reliability(curve, model, kind, result.at) for curve in model.curves],
             "checks": [*_probability_plots(model), _checks(model)],
         }
@@ -99,7 +101,7 @@ def _reliability(curve: Curve, model: FittedModel, kind: str, at: tuple[float, .
     plot.fill_between(curve.time, lower, upper, color=colour, alpha=0.18, linewidth=0, label="95% interval")
     plot.plot(curve.time, median, color=colour, label=model.dist if kind != "counts" else "median")
     if (seen := curve.observed) and kind == "inspections":
-        plot.plot(seen.time, seen.reliability, "o", color=ORANGE, markersize=4, label="share found working")
+        plot.plot(seen.time, seen.reliability, "o", color=ORANGE, markersize=4, label="found working, smoothed")
     elif seen:
         steps = np.r_[1, seen.reliability]
         plot.step(

@@ -84,9 +84,11 @@ def answer(result: Fit) -> Iterator[str]:
     groups = ranked(model)
     if len(groups) == 1:
         yield _sentence("The rate", groups[0], result)
-    else:
+    elif result.records.totals.failures:
         yield _sentence(f'The highest rate, that of group "{short(groups[0].group)}",', groups[0], result)
         yield _sentence(f'The lowest, that of "{short(groups[-1].group)}",', groups[-1], result)
+        if groups[0].rate.lower < groups[-1].rate.upper:
+            yield "Even these two intervals overlap, so the order of the groups is not settled."
     if model.new_group is not None:
         yield _sentence("The rate of a new group like these", model.new_group, result)
     if model.dist in ("weibull", "lomax"):

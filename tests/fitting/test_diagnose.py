@@ -87,6 +87,12 @@ def test_each_fault_fails_a_trace(faulty, message):
     assert json.loads(reports.as_json(result))["verdict"] == "fail"
 
 
+def test_one_chain_of_discrete_and_broken_variables_still_gets_its_plots(tmp_path):
+    odd = {"~coin": noise(1, 301) > 0, "broken": np.full((1, 301), np.nan)}
+    result = diagnose(from_dict({"posterior": odd, "sample_stats": {"energy": noise(1, 301)}}))
+    assert reports.write(result, tmp_path).read_text(encoding="utf-8").count("<img") == 4
+
+
 def test_constant_discrete_and_textual_variables_do_not_fail_a_healthy_trace():
     odd = {
         "one": 1 + 2e-16 * np.repeat([[0], [0], [0], [1]], 1000, axis=1),

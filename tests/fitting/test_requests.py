@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from bayescheck.cli import main
-from bayescheck.lifedata import Counts, InputError, Lifetimes, example
+from bayescheck.lifedata import Counts, InputError, Inspections, Lifetimes, example
 from bayescheck.validation import fit
 from bayescheck.validation.fitting.request import specifications
 
@@ -22,6 +22,7 @@ LIVES, BOTH = Lifetimes([1, 2, 3], group=["a", "a", "b"]), ["weibull", "lomax"]
         (Counts([0], [0]), {}, "no unit has run"),
         (Counts([1e13], [1]), {}, "the limit of fit"),
         (Counts(np.zeros(100_001), np.ones(100_001)), {}, "100,001 groups"),
+        (Inspections(*np.ones((3, 2001)), group=range(2001)), {}, "2,000 groups of inspections"),
         (LIVES, {"at": 0}, "--at 0"),
         (LIVES, {"at": ["soon"]}, "--at soon"),
         (LIVES, {"seed": -1}, "--seed -1"),

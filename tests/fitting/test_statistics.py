@@ -163,6 +163,13 @@ def test_rows_of_one_group_are_added_and_shrunk_as_the_gamma_says(monkeypatch, r
         assert abs(found.b10.median + np.log(0.9) * rate / stats.gamma.median(shape)) < 4 * found.b10.median_mcse
 
 
+def test_the_raw_rate_of_inspections_is_their_maximum_likelihood(rng):
+    records = Inspections([1, 4, 1, 1], [5, 3, 2, 2], [2, 3, 2, 0], ["a", "a", "all failed", "none failed"])
+    groups, _, _ = predict(specify(records), drawn(rate=1, population_shape=1), (1.0,), rng)
+    _, mean = stats.expon.fit(stats.CensoredData(left=[1, 1, 4, 4, 4], right=[1, 1, 1]), floc=0)
+    assert [group.raw_rate for group in groups] == [pytest.approx(1 / mean, rel=1e-3), None, 0]
+
+
 def test_the_observed_curve_is_scipys_kaplan_meier(rng):
     time, event, count = [1, 2, 2, 3, 5, 8], [1, 1, 0, 0, 1, 0], [2, 1, 3, 1, 2, 1]
     spec, draws = specify(Lifetimes(time, event, count)), drawn(rate=0.1)

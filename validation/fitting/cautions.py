@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from typing import cast
 
 import numpy as np
 from arviz_stats.base.array import array_stats
@@ -82,6 +83,6 @@ def rough_means(draws: Mapping[str, Floats]) -> Iterator[str]:
 
 def _pareto_k(logs: Floats) -> float:
     try:
-        return np.asarray(array_stats.pareto_khat(np.exp(logs - logs.max())[None], tail="right")).item()
+        return cast(float, array_stats.pareto_khat(np.exp(logs - logs.max())[None], tail="right"))
     except ValueError:  # ArviZ can't fit a tail of equal draws, as those of a stuck chain are
         return math.inf

@@ -89,7 +89,14 @@ def _predictions(
 
 
 def _raw_rates(data: Tally) -> list[float | None]:
-    """Failures over exposure; for inspections, the constant rate that fails the same share by the mean time."""
-    failures, units = data.group_failures, data.by_group(data.units)
-    hazard = -units * np.log1p(-failures / units) if data.inspected else failures
-    return [rate if math.isfinite(rate) else None for rate in (hazard / data.group_time).tolist()]
+    """Each group's most likely constant rate: failures over exposure, unless the times of failure are unknown."""
+    rates = data.group_failures / data.group_time
+    if data.inspected:
+        # It solves Σ failures · t / expm1(rate · t) = survived, between the rates of failing half way and at once.
+        survived = data.by_group((data.units - data.failures) * data.time)
+        low, rates = 2 * data.group_failures / (survived + data.group_time), data.group_failures / survived
+        for _ in range(64):
+            middle = np.sqrt(low) * np.sqrt(rates)
+            short = data.by_group(data.failures * data.time / np.expm1(middle[data.group] * data.time)) > survived
+            low, rates = np.where(short, middle, low), np.where(short, rates, middle)
+    return [rate if math.isfinite(rate) else None for rate in rates.tolist()]

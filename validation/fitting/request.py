@@ -15,6 +15,7 @@ from ...models.fitting.tally import Tally
 
 MOST_UNITS = 1e12  # past this, rounding in the log likelihood outweighs a failure
 MOST_GROUPS = 100_000
+MOST_INSPECTED_GROUPS = 2_000  # each is a dimension for the sampler
 
 
 def specifications(records: Records, dists: str | Iterable[str], priors: Mapping[str, str]) -> list[Specification]:
@@ -58,9 +59,11 @@ def _require_within_limits(data: Tally, source: str) -> None:
         raise InputError(
             f"{source} has over {MOST_UNITS:g} units or failures, the limit of fit. Check the columns read."
         )
-    if len(data.labels) > MOST_GROUPS:
+    most = MOST_INSPECTED_GROUPS if data.inspected else MOST_GROUPS
+    if len(data.labels) > most:
         raise InputError(
-            f"{source} has {len(data.labels):,} groups, and fit takes {MOST_GROUPS:,}. Give --group a coarser column."
+            f"{source} has {len(data.labels):,} groups, and fit takes {most:,} groups of {data.kind}. "
+            "Give --group a coarser column."
         )
 
 

@@ -1,6 +1,6 @@
 """Sample a model, and try harder once if the chains fail their diagnostics."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,6 @@ class Effort:
 
 
 EFFORTS = (Effort(draws=2000, tune=500, target_accept=0.95), Effort(draws=5000, tune=2000, target_accept=0.995))
-MANY_SAMPLED_GROUPS = 2000  # past this, more draws of every multiplier would take gigabytes
 
 
 @dataclass(frozen=True)
@@ -36,14 +35,8 @@ class Run:
 
 
 def run_chains(spec: Specification, seed: int) -> Run:
-    first, second = EFFORTS
-    run = _attempt(spec, seed, (first,))
-    if run.diagnosis.verdict == "pass":
-        return run
-    del run
-    if spec.data.inspected and len(spec.data.labels) > MANY_SAMPLED_GROUPS:
-        second = replace(second, draws=first.draws)
-    return _attempt(spec, seed, (first, second))
+    run = _attempt(spec, seed, EFFORTS[:1])
+    return run if run.diagnosis.verdict == "pass" else _attempt(spec, seed, EFFORTS)
 
 
 def _attempt(spec: Specification, seed: int, efforts: tuple[Effort, ...]) -> Run:
