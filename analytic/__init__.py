@@ -1,5 +1,6 @@
 """The answer by formula. Never imports PyMC or `models`."""
 
 from .estimation import estimate
+from .frequentist import frequentist_risk
 
-__all__ = ["estimate"]
+__all__ = ["estimate", "frequentist_risk"]

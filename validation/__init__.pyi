@@ -4,3 +4,4 @@ from .fitting import fit as fit
 from .claims.checking import check_claims as check_claims
 from .user_models import assert_agrees as assert_agrees
 from .user_models import check as check
+from .papers.auditing import audit as audit

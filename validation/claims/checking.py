@@ -131,6 +131,7 @@ class _Examination:
             verdict=verdict,
             counterexample=example,
             suggestion=found and found.change,
+            suggested=found and found.formula.source.text,
             note=" ".join(filter(None, notes)) or None,
             resolution=None if failing else max((h.row.resolution for h in heard if h.row.resolution), default=None),
             trials=len(heard),

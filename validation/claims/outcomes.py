@@ -42,12 +42,13 @@ class Outcome:
     trials: int = 1  # the settings at which it was judged, the given one included
     corrects: str | None = None
     doubtful: bool = False
+    suggested: str | None = None  # the whole expression, with the suggestion applied
     formulas: tuple[tuple[str, str], ...] = field(default=(), repr=False)  # (label, LaTeX)
 
     @property
     def explanation(self) -> list[str]:
         lines = [f"Counterexample: {self.counterexample}."] if self.counterexample else []
-        lines += [f"Suggestion: {self.suggestion}"] if self.suggestion else []
+        lines += [f"Suggestion: {self.suggestion}, which gives {self.suggested}"] if self.suggestion else []
         return [*([self.note] if self.note else []), *lines]
 
 

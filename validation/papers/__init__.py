@@ -1,0 +1,1 @@
+"""The audit of three papers as printed."""
