@@ -195,7 +195,7 @@ def _findings(
     if short := [v for v in computed if not (v.ess_bulk >= MIN_ESS and v.ess_tail >= MIN_ESS)]:
         least = np.min([(v.ess_bulk, v.ess_tail) for v in short])
         yield Finding(
-            f"Too few effective draws: as few as {np.floor(least):.0f}, short of {MIN_ESS}, "
+            f"Too few effective draws: as few as {min(least, MIN_ESS - 1):.0f}, short of {MIN_ESS}, "
             f"in {_listed([v.name for v in short])}.",
             f"Once nothing else fails, sample at least {np.ceil(2 * MIN_ESS / least):.0f} times as many draws.",
         )
