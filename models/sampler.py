@@ -11,6 +11,7 @@ import numpy as np
 import nutpie
 import pyarrow
 import pymc as pm
+import pytensor
 import xarray as xr
 from arviz_base import from_dict
 from numpy.typing import NDArray
@@ -72,6 +73,13 @@ class Posterior:
             if name in self.shapes
         }
 
+    def _default_start(self) -> Start:
+        """PyMC's initial point for this model's own data, jittered as PyMC would."""
+        with pytensor.config.change_flags(mode="FAST_COMPILE"):
+            point = self.model.initial_point(0)
+        centre = np.concatenate([np.ravel(point[self.model.rvs_to_values[rv].name]) for rv in self.model.free_RVs])
+        return lambda random: centre + random.uniform(-1, 1, len(centre))
+
     def sample(
         self,
         *,
@@ -83,9 +91,8 @@ class Posterior:
         **options: Any,
     ) -> Chains:
         """Run four chains of NUTS. `start` gives a chain its unconstrained first point; `options` go to nutpie."""
-        model = self._compiled
-        if start is not None:
-            model = dataclasses.replace(model, initial_point_func=lambda seed: start(np.random.default_rng(seed)))
+        first = start or self._default_start()
+        model = dataclasses.replace(self._compiled, initial_point_func=lambda seed: first(np.random.default_rng(seed)))
         run = nutpie.sample(
             model,
             draws=draws,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from ..lifedata.errors import InputError, unknown
 from ..lifedata.records import Floats
@@ -18,6 +19,7 @@ from .witnesses.draws import Draws, draw
 from .witnesses.evidence import FLOOR, Evidence, mixed
 from .witnesses.objective import Objective
 from .witnesses.quadrature import Quadrature
+from .witnesses.stein import controls_of
 from .witnesses.survey import MAX_DIMENSION, Survey
 
 WITNESSES = ("mcmc", "quadrature", "both")
@@ -25,6 +27,7 @@ FIRST_DRAWS = 10_000
 MODEST_DRAWS = 160_000  # the budget where quadrature has answered, or where no budget would reach the tolerance
 MOST_DRAWS = 2_560_000
 _FEWEST_AT_A_NODE = 4_000
+_THREADS = ThreadpoolController()
 
 type Witnesses = Iterable[Callable[..., tuple[Evidence, Evidence]]]  # one for each node
 
@@ -118,6 +121,7 @@ class Hearing:
     draws: Draws | None  # the first round's, at the first node
 
 
+@_THREADS.wrap(limits=1, user_api="blas")  # the matrices are small: threads only slow them, and reorder their sums
 def hear(subject: Subject, items: Sequence[Item], standard: Standard, given: Draws | None = None) -> Hearing:
     """Judge each item. `given` draws replace our own, except to confirm a rejection."""
     exact: list[Testimony | None] = [None] * len(items)
@@ -194,7 +198,7 @@ class _Rounds:
             draws = own or draw(node.posterior, node.survey, size // len(self.subject.nodes), seed)
             self.diagnostics.append(draws.diagnostics)
             self.first = self.first or draws
-            yield partial(mcmc.evidence, draws, node.survey)
+            yield partial(mcmc.evidence, draws, node.survey, None if own else controls_of(node.posterior, draws))
 
     def _finding(self, claim: Claim, evidence: Evidence, before: int) -> Finding:
         """MCMC is stricter before it rejects than before it agrees."""

@@ -16,10 +16,12 @@ from .verdicts import Verdict, overall
 
 @dataclass(frozen=True)
 class Sampled:
-    """The MCMC witness's value, after `draws` draws."""
+    """The MCMC witness's value after `draws` draws, sharpened by control variates where they help; and the plain one."""
 
     value: float
     mcse: float
+    plain_value: float
+    plain_mcse: float
     verdict: Verdict
     resolution: float | None
     draws: int
@@ -54,6 +56,8 @@ class CheckedRow(Row):
             and Sampled(
                 one.evidence.value,
                 one.evidence.error,
+                one.evidence.plain_value,
+                one.evidence.plain_error,
                 one.finding.verdict,
                 one.finding.resolution,
                 one.draws,

@@ -43,17 +43,22 @@ class Draws:
         """Each variable with one row a draw, chain after chain."""
         return {name: values.reshape(self.size, *values.shape[2:]) for name, values in self.chains.variables.items()}
 
-    def standard_error(self, values: Floats) -> float:
-        """The MCSE of the mean, from ArviZ's ESS. Long chains are first averaged in blocks, which keeps the MCSE."""
-        by_chain = values.reshape(len(self.chains.points), -1)
-        block = max(1, by_chain.shape[1] // 1000)
-        usable = by_chain.shape[1] // block * block
-        means = by_chain[:, :usable].reshape(len(by_chain), -1, block).mean(axis=2)
-        scale = np.abs(means - means.mean()).max()  # squares of tiny risks underflow
-        if not 0 < scale < np.inf:
-            return float(scale)
-        scaled = standardised(means)
-        return float(scale * scaled.std(ddof=1) / np.sqrt(array_stats.ess(scaled, method="mean")))
+
+def block_means(by_chain: Floats, count: int) -> Floats:
+    """Each chain averaged in about `count` blocks."""
+    block = max(1, by_chain.shape[1] // count)
+    usable = by_chain[:, : by_chain.shape[1] // block * block]
+    return usable.reshape(len(by_chain), -1, block, *by_chain.shape[2:]).mean(axis=2)
+
+
+def standard_error(by_chain: Floats) -> float:
+    """The MCSE of the mean, from ArviZ's ESS. Long chains are first averaged in blocks, which keeps the MCSE."""
+    means = block_means(by_chain, 500)
+    scale = np.abs(means - means.mean()).max()  # squares of tiny risks underflow
+    if not 0 < scale < np.inf:
+        return float(scale)
+    scaled = standardised(means)
+    return float(scale * scaled.std(ddof=1) / np.sqrt(array_stats.ess(scaled, method="mean")))
 
 
 def pareto_k(values: Floats) -> float:

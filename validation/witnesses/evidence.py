@@ -26,6 +26,8 @@ class Evidence:
     fault: str | None = None
     curable: bool = False  # more draws may remove the fault
     infinite: bool = False  # the integrand's tails show that the expectation does not exist
+    plain_value: float = math.nan  # MCMC without control variates
+    plain_error: float = math.nan
 
     @property
     def sound(self) -> bool:
@@ -65,4 +67,6 @@ def mixed(parts: Sequence[Evidence], weights: Floats, coarse: Floats, *, indepen
         fault=min(faulty, key=lambda part: (not part.infinite, part.curable)).fault if faulty else None,
         curable=bool(faulty) and all(part.curable for part in faulty),
         infinite=any(part.infinite for part in parts),
+        plain_value=float(weights @ [part.plain_value for part in parts]),
+        plain_error=float(combine(weights * [part.plain_error for part in parts])),
     )

@@ -4,7 +4,7 @@ It shows where an integrand lives and whether its tails die away. Quadrature tak
 MCMC learns from it whether a variance exists, which no finite sample can tell.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -30,6 +30,7 @@ class Extent:
     box: Box = ()
     lost: float = np.inf
     infinite: bool = False
+    log_mean: float = -np.inf  # of the integrand over the posterior, roughly
 
 
 class Grid:
@@ -105,7 +106,9 @@ class Grid:
     def _extent(self, log_mass: Floats, unreachable: np.ndarray) -> Extent:
         top = np.fmax.reduce(log_mass)
         if not np.isfinite(top):
-            return Extent() if top > 0 or log_mass is self.log_weight else self.support  # the integrand may be all 0
+            return (
+                Extent() if top > 0 or log_mass is self.log_weight else replace(self.support, log_mean=-np.inf)
+            )  # the integrand may be all 0
         with np.errstate(all="ignore"):
             mass = np.nan_to_num(np.exp(log_mass - top))
         lost = mass[maximum_filter(unreachable.reshape(self.shape), 3).ravel()].sum()
@@ -125,7 +128,8 @@ class Grid:
                     lost += self._slices(mass, axis)[tail[-1]].sum() / -np.expm1(min(rises[-1], -1e-12))
             inside = np.flatnonzero(heights > top - _DEPTH)
             box.append((line[inside[0]] - self.step, line[inside[-1]] + self.step))
-        return Extent(tuple(box), float(lost / mass.sum()))
+        log_mean = top + np.log((mass.sum() + lost) / self.weights.sum()) - self.log_weight.max()
+        return Extent(tuple(box), float(lost / mass.sum()), log_mean=float(log_mean))
 
 
 class Survey:
