@@ -11,6 +11,7 @@ from cyclopts import App, CycloptsError, Parameter
 from ..lifedata.errors import InputError
 from . import output
 from .audit import audit
+from .calibrate import calibrate
 from .check import check
 from .diagnose import diagnose
 from .estimate import estimate
@@ -31,7 +32,7 @@ Exit status: 0 agree, 1 disagree, 2 bad input, 3 inconclusive or failed diagnost
     suppress_keyboard_interrupt=False,
     result_action="return_value",
 )
-for position, command in enumerate([validate, estimate, fit, diagnose, check, audit]):
+for position, command in enumerate([validate, estimate, fit, diagnose, check, audit, calibrate]):
     app.command(command, sort_key=position)
 
 

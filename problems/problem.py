@@ -54,7 +54,7 @@ def pose(
     remarks = chosen.remarks(records)
     if records.group is not None and len(set(records.group)) > 1:
         remarks += ("The groups are pooled, as the family has one parameter; `bayescheck fit` keeps them apart.",)
-    times = tuple(dict.fromkeys(map(_mission_time, at if isinstance(at, Iterable) else [at])))
+    times = tuple(dict.fromkeys(map(mission_time, at if isinstance(at, Iterable) else [at])))
     asked = [Loss.parse(text) for text in ([losses] if isinstance(losses, str) else losses)]
     questions = _questions(chosen, asked, times, _typical_time(records))
     return Problem(name or family, chosen, records, chosen.complete(settings or {}), questions, remarks)
@@ -92,7 +92,7 @@ def _typical_time(records: Records) -> float:
     return float(f"{totals.exposure / (2 * (totals.failures + 1)):.0e}") or 1.0
 
 
-def _mission_time(given: Any) -> float:
+def mission_time(given: Any) -> float:
     try:
         time = float(given)
     except (TypeError, ValueError):

@@ -5,3 +5,4 @@ from .claims.checking import check_claims as check_claims
 from .user_models import assert_agrees as assert_agrees
 from .user_models import check as check
 from .papers.auditing import audit as audit
+from .calibration.calibrating import calibrate as calibrate

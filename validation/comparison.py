@@ -25,7 +25,7 @@ from .witnesses.survey import MAX_DIMENSION, Survey
 WITNESSES = ("mcmc", "quadrature", "both")
 FIRST_DRAWS = 10_000
 MODEST_DRAWS = 160_000  # the budget where quadrature has answered, or where no budget would reach the tolerance
-MOST_DRAWS = 2_560_000
+MOST_DRAWS = 640_000
 _FEWEST_AT_A_NODE = 4_000
 _THREADS = ThreadpoolController()
 
@@ -217,7 +217,7 @@ class _Rounds:
         """The draws that the next round needs for this item; no more than `size` if it needs no round."""
         unconfirmed = rejected and finding.verdict != "disagree"
         if unconfirmed or (exact and not overlap(evidence, exact.evidence)):
-            return min(4 * size, int(1.25 * max(size, self.budget))) if size <= self.budget else 0
+            return min(2 * size, int(1.25 * max(size, self.budget))) if size <= self.budget else 0
         if self.given or finding.verdict != "inconclusive" or not (evidence.sound or evidence.curable):
             return 0
         shortfall = (evidence.radius / evidence.scale / self.standard.tolerance) ** 2 if evidence.sound else 2

@@ -1,6 +1,5 @@
 """What `fit` was asked for, checked before any sampling."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -12,6 +11,7 @@ from ...models.fitting.moments import parameter_orders
 from ...models.fitting.priors import Prior, parse_prior
 from ...models.fitting.specification import Specification, specify
 from ...models.fitting.tally import Tally
+from ...problems.problem import mission_time
 
 MOST_UNITS = 1e12  # past this, rounding in the log likelihood outweighs a failure
 MOST_GROUPS = 100_000
@@ -69,19 +69,9 @@ def _require_within_limits(data: Tally, source: str) -> None:
 
 def mission_times(at: float | Iterable[float], data: Tally) -> tuple[float, ...]:
     """By default the median age observed; for counts, half the time between failures. Neither depends on the unit."""
-    times = [_mission_time(time) for time in (at if isinstance(at, Iterable) and not isinstance(at, str) else [at])]
+    times = [mission_time(time) for time in (at if isinstance(at, Iterable) and not isinstance(at, str) else [at])]
     if times:
         return tuple(dict.fromkeys(times))
     if data.kind == Counts.kind:
         return (data.time_scale / 2,)
     return (float(np.quantile(data.time, 0.5, weights=data.units * (data.time > 0), method="inverted_cdf")),)
-
-
-def _mission_time(given: float | str) -> float:
-    try:
-        time = float(given)
-    except (TypeError, ValueError):
-        time = math.nan
-    if not 1e-100 <= time <= 1e100:
-        raise InputError(f"--at {given}: a mission time must be a positive number, between 1e-100 and 1e100.")
-    return time

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -24,12 +25,13 @@ class _Estimator:
 
     mean: Callable[[Part, float], float]
     measured: Callable[[Part, float], Evidence]
+    precision: float = 1e-5  # of the root, as a share of the bracket around it
 
     def solve(self, guesses: list[float], step: float | None, *, risk: bool) -> tuple[Evidence, Evidence]:
         def slope(d: float) -> float:
             return self.mean("slope", d)
 
-        root = minimiser(slope, guesses, 1e-5 if step is None else 1e-9)
+        root = minimiser(slope, guesses, self.precision)
         at_root = self.measured("slope", root)
         missed = 0 if step is None else abs(at_root.value)  # plain draws can give a slope that steps across zero
         margin = at_root.radius + missed
@@ -56,7 +58,7 @@ def evidence(
     require_continuous(plain.bound, np.array(quantiles))
     existence = plain.existence("slope", typical_decision(np.array(quantiles)))
     try:
-        estimate, loss = _Estimator(plain.mean, plain.measured).solve(quantiles, None, risk=risk)
+        estimate, loss = _Estimator(cache(plain.mean), plain.measured).solve(quantiles, None, risk=risk)
     except NoMinimumError as error:
         return (_faulted(Evidence(), existence, Evidence(fault=str(error))),) * 2
     gates = Evidence(fault="; ".join(draws.faults) or None)
@@ -131,9 +133,12 @@ def _sharpened(means: Sharpened, plain: _Plain, estimate: Evidence, *, risk: boo
         return Evidence(means.mean(part, d), math.hypot(error, rounding), Z * widening * error + rounding)
 
     around = [estimate.value - estimate.radius, estimate.value + estimate.radius]
+    mean = cache(means.mean)
     try:
-        if means.mean("slope", around[0]) < 0 < means.mean("slope", around[1]):  # it must fit the plain estimate
-            return _Estimator(means.mean, measured).solve(around, estimate.radius / 100, risk=risk)
+        if mean("slope", around[0]) < 0 < mean("slope", around[1]):  # it must fit the plain estimate
+            return _Estimator(mean, measured, 1e-5 if means.hinges else 1e-9).solve(
+                around, estimate.radius / 100, risk=risk
+            )
     except NoMinimumError:
         pass
     return (Evidence(fault="no sharper"),) * 2

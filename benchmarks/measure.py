@@ -1,0 +1,37 @@
+"""Run a command, and measure it from outside."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import psutil
+
+BAYESCHECK = [sys.executable, "-m", "bayescheck.cli"]
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    peak_bytes: int  # of all its processes together
+    status: int
+    output: str
+
+
+def measure(
+    command: Sequence[str], environment: Mapping[str, str] | None = None, folder: str | None = None
+) -> Measured:
+    start, peak = time.perf_counter(), 0
+    with psutil.Popen(
+        command, env={**os.environ, **(environment or {})}, cwd=folder, stdout=subprocess.PIPE, text=True
+    ) as process:
+        while True:
+            try:
+                output = process.communicate(timeout=0.2)[0]
+                return Measured(time.perf_counter() - start, peak, process.returncode, output)
+            except subprocess.TimeoutExpired:
+                with suppress(psutil.Error):
+                    peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))

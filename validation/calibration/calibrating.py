@@ -1,0 +1,84 @@
+"""Plan a calibration, run what is left of it, and sum it up."""
+
+import hashlib
+from functools import partial
+from pathlib import Path
+
+from loky import cpu_count
+
+from ...lifedata.errors import InputError, unknown
+from ...models import disk_cache
+from ...problems.families import FAMILIES
+from ..comparison import Standard
+from ..runs import DEFAULT_SEED, Progress, silent, versions
+from . import alarms, ranks
+from .simulators import SIMULATORS
+from .summary import Calibration, summarised
+from .workers import Journal, complete
+
+MAX_RUNS = 100_000
+MAX_WORKERS = 256
+_FEWEST_REPLICATES = 20
+
+
+def calibrate(
+    family: str | None = None,
+    *,
+    runs: int = 200,
+    seed: int = DEFAULT_SEED,
+    tolerance: float = 0.01,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> Calibration:
+    """Measure false alarms and power with MCMC alone, and run simulation-based calibration.
+
+    Parameters
+    ----------
+    family : one family, or "fit" for the models of `fit` alone; everything if left out
+    runs : simulated data sets. Each model also gets a tenth as many rank replicates, and at least 20; with "fit", `runs`
+    workers : processes; one for each core if left out. The result does not depend on it
+    scheduler : the address of a Dask scheduler, whose workers have bayescheck installed
+
+    A call that was stopped resumes when it is made again with the same family, seed and tolerance.
+    """
+    Standard(seed, tolerance, "mcmc")
+    if family is not None and family not in SIMULATORS:
+        raise unknown("family", family, SIMULATORS)
+    workers = cpu_count() if workers is None else workers
+    for option, value, most in (("--runs", runs, MAX_RUNS), ("--workers", workers, MAX_WORKERS)):
+        if not 1 <= value <= most:
+            raise InputError(f"{option} {value}: give a whole number from 1 to {most:,}.")
+    families = [name for name in FAMILIES if family in (None, name)]
+    models = {model: name for name, own in SIMULATORS.items() if family in (None, name) for model in own}
+    replicates = range(max(_FEWEST_REPLICATES, runs // 10 if families else runs))
+    checking = {
+        f"run {i}": partial(alarms.run, families[i % len(families)], i, seed, tolerance)
+        for i in range(runs * bool(families))
+    }
+    # Replicate by replicate, so that two workers start on two models and each finds the other's on disk.
+    ranking = {
+        f"{model} {i}": partial(ranks.run, name, model, i, seed) for i in replicates for model, name in models.items()
+    }
+    tasks = checking | ranking
+    journal = Journal(disk_cache.directory() / f"calibration-{_fingerprint(family, seed, tolerance)}.jsonl")
+    journal.results = {key: result for key, result in journal.results.items() if key in tasks}
+    resumed = len(journal.results)
+    complete(tasks, journal, workers, scheduler, lambda done: progress("Calibrating", done, len(tasks)))
+    journal.discard()
+    return summarised(
+        len(checking),
+        [check for key in checking for check in journal.results[key]],
+        seed=seed,
+        tolerance=tolerance,
+        sbc=tuple(ranks.judged(m, [journal.results[f"{m} {i}"] for i in replicates], len(models)) for m in models),
+        resumed=resumed,
+    )
+
+
+def _fingerprint(*arguments: object) -> str:
+    """Results are reused only by the very same code."""
+    root = Path(__file__).parents[2]
+    folders = ("lifedata", "problems", "analytic", "models", "validation")
+    source = b"".join(file.read_bytes() for folder in folders for file in sorted((root / folder).rglob("*.py")))
+    return hashlib.sha256(repr((arguments, versions())).encode() + source).hexdigest()[:24]
