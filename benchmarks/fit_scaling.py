@@ -16,6 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
+
 from bayescheck import reports, validation
 from bayescheck.lifedata import Counts, Lifetimes
 

@@ -49,7 +49,7 @@ class Posterior:
     def __init__(self, model: pm.Model, structure: Hashable | None = None) -> None:
         self.model = model
         self._compiled = compiled(model, structure)
-        self.dimension: int = self._compiled.n_dim
+        self.dimension: int = int(self._compiled.n_dim)
 
     @cached_property
     def shapes(self) -> dict[str, tuple[int, ...]]:

@@ -174,18 +174,17 @@ class _Rounds:
 
     def run(self, items: Sequence[Item], exact: Sequence[Testimony | None]) -> list[Testimony | None]:
         testimonies: list[Testimony | None] = [None] * len(items)
-        pending = dict.fromkeys(range(len(items)), 0)  # item → the side on which the last round rejected it
+        pending: dict[int, Evidence | None] = dict.fromkeys(range(len(items)))  # item → a rejection that still stands
         size = self.given.size if self.given else max(FIRST_DRAWS, _FEWEST_AT_A_NODE * len(self.subject.nodes))
         for number in range(12):
             found = _gather(self.subject, [items[i] for i in pending], self._witnesses(size, number), independent=True)
             wanted = {}
             for (index, before), evidence in zip(list(pending.items()), found, strict=True):
                 claim = items[index].claim
-                finding = self._finding(claim, evidence, before)
+                finding, pending[index] = self._finding(claim, evidence, before)
                 testimonies[index] = Testimony(evidence, finding, size)
-                pending[index] = side(claim, evidence)
-                wanted[index] = self._wanted(size, evidence, finding, pending[index], exact[index])
-            pending = {index: rejected for index, rejected in pending.items() if wanted[index] > size}
+                wanted[index] = self._wanted(size, evidence, finding, pending[index] is not None, exact[index])
+            pending = {index: rejection for index, rejection in pending.items() if wanted[index] > size}
             if not pending:
                 break
             size = max(*wanted.values(), FIRST_DRAWS)
@@ -200,22 +199,24 @@ class _Rounds:
             self.first = self.first or draws
             yield partial(mcmc.evidence, draws, node.survey, None if own else controls_of(node.posterior, draws))
 
-    def _finding(self, claim: Claim, evidence: Evidence, before: int) -> Finding:
-        """MCMC is stricter before it rejects than before it agrees."""
-        finding = heard(claim, evidence, self.standard.tolerance)
-        if finding.verdict != "disagree":
-            return finding
-        if evidence.infinite:
-            return Finding("inconclusive", note=evidence.fault)
-        if claim.value is None and not self.subject.nodes[0].survey:
-            return Finding("inconclusive", note="draws alone can't show that an expectation is finite")
-        if before != side(claim, evidence):
-            return Finding("inconclusive", note="a rejection did not repeat on fresh chains")
-        return finding
+    def _finding(self, claim: Claim, evidence: Evidence, before: Evidence | None) -> tuple[Finding, Evidence | None]:
+        """The finding, and any rejection that awaits its repeat: MCMC is stricter to reject than to agree."""
+        finding, rejected = heard(claim, evidence, self.standard.tolerance), side(claim, evidence)
+        unrepeated = Finding("inconclusive", note="a rejection did not repeat on fresh chains")
+        if evidence.infinite and claim.value is not None:
+            return Finding("inconclusive", note=evidence.fault), None
+        if rejected and claim.value is None and not self.subject.nodes[0].survey:
+            return Finding("inconclusive", note="draws alone can't show that an expectation is finite"), None
+        if rejected:
+            return (finding, None) if before and side(claim, before) == rejected else (unrepeated, evidence)
+        if before and evidence.sound and not side(Claim(before.value), evidence):
+            return unrepeated, before  # this round can't tell the claim from the value that rejected it
+        return finding, None
 
-    def _wanted(self, size: int, evidence: Evidence, finding: Finding, rejected: int, exact: Testimony | None) -> int:
+    def _wanted(
+        self, size: int, evidence: Evidence, finding: Finding, unconfirmed: bool, exact: Testimony | None
+    ) -> int:
         """The draws that the next round needs for this item; no more than `size` if it needs no round."""
-        unconfirmed = rejected and finding.verdict != "disagree"
         if unconfirmed or (exact and not overlap(evidence, exact.evidence)):
             return min(2 * size, int(1.25 * max(size, self.budget))) if size <= self.budget else 0
         if self.given or finding.verdict != "inconclusive" or not (evidence.sound or evidence.curable):

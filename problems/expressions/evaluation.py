@@ -81,14 +81,16 @@ class Scope:
     def __init__(self, vocabulary: Vocabulary, constants: Bindings, columns: Mapping[str, Sequence[float]]) -> None:
         self.vocabulary, self.constants, self.columns = vocabulary, constants, columns
         self.records = [dict(zip(columns, map(float, row), strict=True)) for row in zip(*columns.values(), strict=True)]
-        self._remembered: dict[Any, Real] = {}
+        self._remembered: dict[Any, tuple[Real, bool]] = {}
         self._free: dict[Node, tuple[str, ...]] = {}
         self._deadline = 0.0
+        self._absorbed = False  # whether a term has been too small to change its sum at this precision
 
     def settled(self, node: Node, bindings: Bindings | None = None) -> Real:
         """The value to twelve digits or more: it is worked out with more and more until it stops changing."""
         self._deadline, previous = time.process_time() + MAX_SECONDS, None
         for digits in _DIGITS:
+            self._absorbed = False
             with mp.workdps(digits):
                 try:
                     value = self._timed(node, bindings or {})
@@ -101,7 +103,7 @@ class Scope:
                 and previous is not None
                 and (value == previous or abs(value - previous) < 1e-12 * abs(value))
             )
-            if agreed and (value or digits >= 150):
+            if agreed and ((value and not self._absorbed) or digits >= 350):
                 return value
             previous = value
         raise NoValueError(*node.error(f"its value does not settle within {_DIGITS[-1]} digits.").args)
@@ -161,7 +163,12 @@ class Scope:
 
     def _applied(self, name: str, arguments: tuple[Real, ...]) -> Real:
         if name in _ELEMENTARY:
-            return _ELEMENTARY[name](*arguments)
+            value = _ELEMENTARY[name](*arguments)
+            if name in ("+", "-", "exp") and all(arguments):
+                self._absorbed |= (
+                    value == 1 if name == "exp" else abs(mp.mag(arguments[0]) - mp.mag(arguments[1])) > mp.prec - 2
+                )
+            return value
         profiler = sys.getprofile()
         sys.setprofile(self._tick)  # one call of a special function can take hours, so watch the clock inside it
         try:
@@ -176,8 +183,13 @@ class Scope:
         outer = [*self._free[node], *(name for name in bindings if name in self.vocabulary.abbreviations)]
         key = (node, mp.prec, *(bindings.get(name) for name in outer))
         if key not in self._remembered:
-            self._remembered[key] = self._run(node, bindings)
-        return self._remembered[key]
+            before, self._absorbed = self._absorbed, False
+            value = self._run(node, bindings)
+            # Far out in an integral's tails something is always absorbed, and it carries no weight.
+            self._remembered[key], self._absorbed = (value, self._absorbed and node.value != "integral"), before
+        value, absorbed = self._remembered[key]
+        self._absorbed |= absorbed
+        return value
 
     def _run(self, node: Node, bindings: Bindings) -> Real:
         def term(inner: Bindings) -> Real:

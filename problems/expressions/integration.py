@@ -24,6 +24,12 @@ def integrate(function: Callable[[Real], Real], low: Real, high: Real, tolerance
         return sum(integrate(function, *half, tolerance, skip) for half in ((low, mp.zero), (mp.zero, high)))
 
     def mapped(y: Real) -> Real:
+        # Close to an end other than 0, x needs more digits to differ from it, and a pole there carries weight.
+        end = low if (y < 0) == mp.isfinite(low) else high
+        with mp.extraprec(0 if abs(y) < 10 or not end or mp.isinf(end) else 300):
+            return at(y)
+
+    def at(y: Real) -> Real:
         e = mp.exp(y)
         if mp.isinf(low) or mp.isinf(high):
             x, stretch = (high - e if mp.isinf(low) else low + e), e

@@ -2,8 +2,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from bayescheck.lifedata import Counts, Inspections, read
 from scipy import special, stats
+
+from bayescheck.lifedata import Counts, Inspections, read
 
 SHARED = Path(__file__).parents[3] / "shared" / "data"
 

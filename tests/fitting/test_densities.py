@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
+from pytensor.compile.mode import Mode
+from scipy import integrate, stats
+
 from bayescheck.lifedata import Counts, InputError, Inspections, Lifetimes
 from bayescheck.models.fitting.model import build
 from bayescheck.models.fitting.priors import parse_prior
 from bayescheck.models.fitting.specification import specify
-from pytensor.compile.mode import Mode
-from scipy import integrate, stats
 
 PYTHON = Mode(linker="py", optimizer=None)
 GROUPS = ["a", "b", "a", "idle", "c", "b", "a"]

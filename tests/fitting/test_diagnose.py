@@ -7,6 +7,7 @@ import pymc as pm
 import pytest
 import xarray as xr
 from arviz_base import from_dict
+
 from bayescheck import reports
 from bayescheck.cli import main
 from bayescheck.lifedata import InputError

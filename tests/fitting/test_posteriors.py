@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy import special, stats
+
 from bayescheck import reports
 from bayescheck.cli import main
 from bayescheck.lifedata import Counts, Inspections, Lifetimes, example, read
 from bayescheck.validation import diagnose, fit
 from bayescheck.validation.fitting import sampling
-from scipy import special, stats
 
 CLASSIC = {"population_shape": "Exponential(1)", "population_rate": "Gamma(0.1,1)"}
 

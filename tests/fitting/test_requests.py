@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 from bayescheck.cli import main
 from bayescheck.lifedata import Counts, InputError, Inspections, Lifetimes, example
 from bayescheck.validation import fit

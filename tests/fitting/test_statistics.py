@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from scipy import signal, special, stats
+
 from bayescheck.lifedata import Counts, Inspections, Lifetimes, example
 from bayescheck.models.fitting import moments, multipliers
 from bayescheck.models.fitting.laws import LAWS
@@ -15,7 +17,6 @@ from bayescheck.validation.fitting.groups import predict
 from bayescheck.validation.fitting.predictive import predictive_checks
 from bayescheck.validation.fitting.sensitivity import sensitivities
 from bayescheck.validation.fitting.summaries import summaries
-from scipy import signal, special, stats
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # `fit` lets logs be infinite
 

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+
 from bayescheck.lifedata import read
 
 SHARED = Path(__file__).parents[3] / "shared"

@@ -1,6 +1,7 @@
 """Which column serves as what, and which code means failed. In these tables a slash ends a row."""
 
 import pytest
+
 from bayescheck.lifedata import InputError
 
 

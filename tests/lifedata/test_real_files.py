@@ -1,6 +1,7 @@
 """Published files, against the totals that their READMEs give."""
 
 import pytest
+
 from bayescheck.lifedata import InputError, read
 
 READ_ALONE = [

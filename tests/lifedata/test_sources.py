@@ -9,6 +9,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+
 from bayescheck.lifedata import InputError, Lifetimes, read
 from bayescheck.lifedata.reading import limits
 

@@ -5,9 +5,10 @@ import io
 import re
 
 import pytest
-from bayescheck.lifedata import InputError
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+
+from bayescheck.lifedata import InputError
 
 quick = settings(
     derandomize=True, max_examples=200, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture]

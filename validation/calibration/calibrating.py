@@ -36,7 +36,7 @@ def calibrate(
     Parameters
     ----------
     family : one family, or "fit" for the models of `fit` alone; everything if left out
-    runs : simulated data sets. Each model also gets a tenth as many rank replicates, and at least 20; with "fit", `runs`
+    runs : simulated data sets. Each model also gets runs/20 rank replicates, and at least 20; with "fit", `runs`
     workers : processes; one for each core if left out. The result does not depend on it
     scheduler : the address of a Dask scheduler, whose workers have bayescheck installed
 
@@ -51,7 +51,7 @@ def calibrate(
             raise InputError(f"{option} {value}: give a whole number from 1 to {most:,}.")
     families = [name for name in FAMILIES if family in (None, name)]
     models = {model: name for name, own in SIMULATORS.items() if family in (None, name) for model in own}
-    replicates = range(max(_FEWEST_REPLICATES, runs // 10 if families else runs))
+    replicates = range(max(_FEWEST_REPLICATES, runs // 20 if families else runs))
     checking = {
         f"run {i}": partial(alarms.run, families[i % len(families)], i, seed, tolerance)
         for i in range(runs * bool(families))

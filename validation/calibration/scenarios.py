@@ -14,8 +14,8 @@ from ...problems.problem import Problem, Question, pose
 
 type Random = np.random.Generator
 
-_PAIRS = 3  # of target and loss in a run, beside one interval
-_E_BAYES_SHARE = 0.08  # of Han's runs: each samples at a dozen nodes or more
+_PAIRS = 2  # of target and loss in a run; every other run has an interval too
+_E_BAYES_SHARE = 0.04  # of Han's runs: each samples at a dozen nodes or more
 
 
 def random_case(family: str, random: Random) -> Case:
@@ -33,7 +33,7 @@ def _narrowed(problem: Problem, random: Random) -> Problem:
     own = [question for question in problem.questions if question.method == method]
     pairs, intervals = [q for q in own if q.loss], [q for q in own if not q.loss]
     chosen = [*(pairs[i] for i in random.permutation(len(pairs))[:_PAIRS])]
-    chosen += [intervals[random.integers(len(intervals))]] if intervals else []
+    chosen += [intervals[random.integers(len(intervals))]] if intervals and random.uniform() < 0.5 else []
     return replace(problem, questions=tuple(_varied(question, random) for question in chosen))
 
 

@@ -8,6 +8,7 @@ import pytensor
 import pytensor.tensor as pt
 from pytensor.graph.replace import vectorize_graph
 from pytensor.graph.traversal import ancestors
+from scipy.ndimage import maximum_filter1d
 
 from ...lifedata.errors import InputError
 from ...lifedata.records import Floats
@@ -73,7 +74,7 @@ class Bound:
     def kink(self, index: int, d: float) -> Floats:
         return self._run(self.objective.kinks[index], d)
 
-    def rounding(self, part: Part, d: float) -> Floats:
+    def rounding(self, part: Part, d: Any) -> Floats:
         """How far rounding may have moved each value. Its signs may all conspire, so it is never averaged away."""
         shaken = self.objective.tapes[part].jittered({**self._inputs, self.objective.decision: d}, self.size)
         with np.errstate(all="ignore"):
@@ -112,9 +113,8 @@ def require_continuous(bound: Bound, decisions: Floats) -> None:
             left = np.abs(at_middle - one("loss", low)) > np.abs(one("loss", high) - at_middle)
             low, high = np.where(left, low, middle), np.where(left, middle, high)
         last = np.abs(one("loss", high) - one("loss", low))
-        jumps = (
-            (last > 0.2 * first) & (last < 5 * size) & (last > 1e-6 * size) & (last > 1e3 * one.rounding("loss", low))
-        )
+        noise = 1e3 * maximum_filter1d(np.nan_to_num(one.rounding("loss", grid[:-1])), 15)  # one trial of it may be 0
+        jumps = (last > 0.2 * first) & (last < 5 * size) & (last > np.fmax(1e-6 * size, noise))
     if jumps.any():
         raise InputError(
             f"the loss jumps near d = {low[jumps][0]:.4g}, so its minimum can't be found from its slope. "

@@ -113,7 +113,7 @@ class Controls:
         log_density, score = self._at(z)
         shrunk = [self._at(z / stretch)[0] - self.dimension * np.log(stretch) for stretch in self.stretches[1:]]
         weights = np.exp(log_density - logsumexp([log_density, *shrunk], axis=0))
-        keep = weights > 1e-30
+        keep = weights > np.where(np.isfinite(score).all(axis=1), 1e-30, 1e-10)  # far out, a gradient may be 0/0
         return _Points(z[keep], score[keep], weights[keep] / weights[keep].sum())
 
 

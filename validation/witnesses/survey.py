@@ -158,15 +158,17 @@ class Survey:
         return self._grids[inner]
 
     def _all_peaks(self) -> list[Peak]:
-        """Climb from the grid's local maxima: even a needle of a peak has a wide foot."""
+        """Climb from the local maxima of a scan: even a needle of a peak has a wide foot."""
         grid, peaks = self.grid(), [self.peak]
-        heights = (grid.log_weight - np.log(np.cosh(grid.nodes)).sum(axis=1)).reshape(grid.shape)
-        local = np.flatnonzero(
-            (heights == maximum_filter(heights, 3, mode="constant", cval=np.inf)) & (heights > -np.inf)
-        )
+        points, shape = grid.points, grid.shape
+        if grid.dimension == 1:  # where a far finer scan costs little
+            points, shape = grid.to_points(np.unique([*grid.axes[0], *np.arange(-6, 6, 1 / 200)])[:, None]), (-1,)
+        heights = self.landscape(points).reshape(shape)
+        highest = maximum_filter(heights, 3, mode="constant", cval=np.inf)
+        local = np.flatnonzero((heights == highest) & (heights > -np.inf))
         for index in local[np.argsort(-heights.ravel()[local])][:6]:
-            if not _near(peaks, grid.points[index]):
-                found = self.landscape.climb(grid.points[index])
+            if not _near(peaks, points[index]):
+                found = self.landscape.climb(points[index])
                 if found.log_mass > self.peak.log_mass - 25 and not any(self._joined(found, p) for p in peaks):
                     peaks.append(found)
         return peaks

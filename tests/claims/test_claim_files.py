@@ -1,0 +1,206 @@
+import re
+
+import numpy as np
+import pytest
+
+from bayescheck import reports
+from bayescheck.lifedata import InputError
+from bayescheck.problems.samples import Sample
+from bayescheck.validation import check_claims
+
+BASE = """title = "Exponential"
+[model]
+parameters = { theta = "positive" }
+prior = "theta^(a - 1) * exp(-b*theta)"
+density = "theta * exp(-theta*x)"
+survival = "exp(-theta*x)"
+[data]
+x = [10, 20, 30, 35, 40, 40]
+event = [1, 1, 1, 1, 0, 0]
+[let]
+a = 2
+b = 10
+[[claim]]
+name = "mean"
+target = "theta"
+loss = "squared"
+estimate = "(r + a)/(b + sum(x))"
+"""
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Check BASE with some lines replaced, removed (None) or, for `let` and `more`, added."""
+
+    def checked(options=None, let="", more="", **lines):
+        text = BASE.replace("[let]\n", f"[let]\n{let}\n") + more
+        for key, line in lines.items():
+            text, found = re.subn(rf"^{key} = .*$", lambda _, line=line: line or "", text, count=1, flags=re.MULTILINE)
+            assert found
+        (tmp_path / "claims.toml").write_text(text, encoding="utf-8")
+        return check_claims(tmp_path / "claims.toml", **{"trials": 3, "witness": "quadrature", **(options or {})})
+
+    return checked
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (
+            {"density": 'density = "2*theta * exp(-theta*x)"'},
+            r"(?s)density: .*not integrate to one.*comes to 2\b.*\^\^\^",
+        ),
+        ({"survival": 'survival = "1 - exp(-theta*x)"'}, r"(?s)survival: this is not the density's survival.*\^\^\^"),
+        ({"a": "a = -4"}, r"\[model\]: the posterior is improper"),
+        ({"b": "b = -200"}, "the posterior is improper"),
+        ({"prior": 'prior = "0.03 - theta"'}, "prior: this is negative"),
+        ({"prior": 'prior = "thetta^a"'}, 'Did you mean "theta"'),
+        ({"prior": 'prior = "pcfd(-1, theta)"'}, "PyMC can't differentiate"),
+        ({"survival": None}, "survival function is needed"),
+        ({"density": 'likelihood = "theta"'}, "either density"),
+        ({"estimate": 'estimate = "theta"'}, "theta is a parameter"),
+        ({"estimate": 'estimate = "r/x"'}, "x is a column of data"),
+        ({"estimate": 'estimat = "1"'}, 'Did you mean "estimate"'),
+        ({"estimate": None}, "nothing is claimed"),
+        ({"estimate": 'estimate = "sum(j, j, 1, 1e12)"'}, "limit is 10,000"),
+        ({"loss": 'loss = "squareed"'}, 'Did you mean "squared"'),
+        ({"loss": 'loss = "linex"'}, "add its constant"),
+        ({"loss": 'loss = "(d - g)^2 + abs(d - g)/(d - g)"'}, "the loss jumps"),
+        ({"target": 'target = "a"'}, "does not depend on the model's parameters"),
+        ({"event": "event = [1, 2, 1, 1, 0, 0]"}, "write 1 for failed"),
+        ({"event": "event = [1, 0]"}, "x has 6, event has 2"),
+        ({"event": 'event = [0, 1, 1, 1, 1, 1]\ncensoring = "type-2"'}, "don't fit type-2"),
+        ({"x": "x = [10, 20, 30, -35, 40, 40]"}, "some data lie outside"),
+        ({"x": 'file = "absent.csv"', "event": None}, "absent.csv is not a file"),
+        ({"a": "n = 2"}, "n already has a meaning"),
+        ({"a": "a = nan"}, "not a number"),
+        ({"a": "a = two"}, "not valid TOML"),
+        ({"title": "format = 2"}, "Upgrade bayescheck"),
+        ({"more": "[vary]\nb = [3, 1]"}, "give a range"),
+        ({"more": 'method = "e-bayes"'}, "Only gamma-hierarchical"),
+        ({"more": BASE[BASE.index("[[claim]]") :]}, "two claims are named"),
+        ({"more": "#" * 1_000_001}, "over the limit"),
+    ],
+)
+def test_a_slip_is_reported_and_no_formula_is_blamed(run, lines, message):
+    with pytest.raises(InputError, match=message) as caught:
+        run(**lines)
+    assert "claims.toml" in str(caught.value)
+
+
+def test_a_parameter_that_bounds_the_data_needs_its_bound(run):
+    lines = {
+        "prior": 'prior = "theta^9 * exp(-theta/8)"',
+        "density": 'density = "1/theta"',
+        "survival": None,
+        "event": None,
+    }
+    with pytest.raises(InputError, match=r'bound the parameter by them, as in \["max\(x\)", inf\]'):
+        run(**lines)
+
+
+def test_densities_live_in_log_space(run):
+    """x^200 overflows and exp(-1e6) underflows in float64."""
+    result = run(
+        density='density = "theta^201 * x^200 * exp(-theta*x) / gamma(201)"',
+        prior='prior = "exp(-1e6) * theta^(a - 1) * (exp(-b*theta - 900) + exp(-b*theta - 901))"',
+        survival=None,
+        event=None,
+        x="x = [3100, 3300, 2900]",
+        estimate='estimate = "(201*n + a)/(b + sum(x))"',
+    )
+    assert result.verdict == "agree"
+
+
+def test_three_parameters_go_to_mcmc_alone(run):
+    result = run(
+        {"witness": "both", "trials": 1},
+        parameters='parameters = { theta = "positive", p = "unit", m = [-inf, 5] }',
+        prior='prior = "theta^(a - 1) * exp(-b*theta) * p^2 * exp(m)"',
+        target='target = "theta*p + m"',
+        estimate='estimate = "3/4*(r + a)/(b + sum(x)) + 4"',
+    )
+    assert (result.verdict, result.quadrature) == ("agree", None)
+
+
+def test_trials_outside_the_domain_are_redrawn(run):
+    """Where a drawn shape makes the posterior improper, or the mean life infinite, nothing is held against the claim."""
+    [claim] = run(
+        {"trials": 6},
+        more="[vary]\na = [-6.5, 3.5]",
+        target='target = "1/theta"',
+        estimate='estimate = "(b + sum(x))/(r + a - 1)"',
+    ).claims
+    assert (claim.verdict, claim.trials) == ("agree", 7)
+
+
+def test_a_claim_that_no_other_setting_could_test_is_not_confirmed(run):
+    assert run(more="[vary]\na = [-30, -20]").verdict == "inconclusive"
+
+
+def test_a_type_1_stopping_time_stays(run):
+    [claim] = run(let="tau = 40", estimate='estimate = "(r + a)/(b + sum(event*x) + (n - r)*tau)"').claims
+    assert (claim.verdict, claim.trials) == ("agree", 4)
+
+
+def test_a_statistic_typed_as_a_number_is_not_moved(run):
+    [claim] = run(let="T = 175", estimate='estimate = "(r + a)/(b + T)"').claims
+    assert (claim.verdict, claim.trials) == ("agree", 1)
+    assert "given setting alone" in claim.note
+
+
+@pytest.mark.parametrize(
+    ("number", "verdict"),
+    [
+        ('"0.0324"', "agree"),
+        ("3.243e-2", "agree"),
+        ('"0.0326"', "disagree"),
+        ('"0.03"', "inconclusive"),
+        ('"undefined"', "disagree"),
+    ],
+)
+def test_a_plain_number(run, number, verdict):
+    assert run(estimate=f"estimate = {number}").verdict == verdict  # 6/185 = 0.032432…
+
+
+def test_a_slip_in_an_abbreviation_is_found_there(run):
+    [claim] = run(let='B = "b - sum(x)"', estimate='estimate = "(r + a)/B"').claims
+    assert claim.suggestion == "in B: b - sum(x) → b + sum(x)"
+
+
+def test_data_come_from_a_file_beside_the_claims(run, tmp_path):
+    (tmp_path / "times.csv").write_text("hours;state;qty\n10,5;failed;2\n30;running;3\n")
+    result = run(x='file = "times.csv"', event=None)
+    assert result.case.rows[0].value == pytest.approx(4 / 121)
+    assert result.verdict == "agree"
+
+
+def test_a_family_names_its_missing_setting_as_a_file_would(run):
+    with pytest.raises(InputError, match=r"Add alpha = NUMBER under \[let\]"):
+        run(parameters='family = "maxwell"', prior=None, density=None, survival=None)
+
+
+def test_users_text_stays_text(run, tmp_path, command):
+    result = run(
+        {"witness": "both"},
+        title='title = "<script>x</script>/../up"',
+        name='name = "[red]\\u001b[2J<b>"',
+        more='note = "<i>"',
+    )
+    page = reports.write(result, tmp_path / "out").read_text(encoding="utf-8")
+    assert not re.search("<script>|<i>\\W*</p>|2J<b>", page)
+    assert "&lt;script&gt;" in page
+    assert "<msup>" in page
+    assert (tmp_path / "out" / "script-x-script-up.nc").exists()
+    shown = command("check", tmp_path / "claims.toml", "--trials", 0).out
+    assert "[red]\\x1b[2J<b>" in shown
+    assert "\x1b" not in shown + repr(result)
+    assert "<b>" not in result._repr_html_()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_type_2_subsample_stops_at_a_failure(seed):
+    x = np.array([1, 2, 3, 4, 5, 6, 6, 6, 6.0])
+    cut = Sample({"x": x, "event": (np.arange(9) < 6) * 1.0}, "type-2").subsample(np.random.default_rng(seed))
+    assert len(cut.failed) < 9
+    assert set(cut.columns["x"][~cut.failed]) == {cut.columns["x"][cut.failed].max()}
