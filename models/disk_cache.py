@@ -27,6 +27,7 @@ from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from nutpie.compile_pymc import CompiledPyMCModel, make_user_data
 
+_CONTEXT: Any = cpu_target.target_context
 _MOST_FILES = 300  # of about 100 kB each
 _DOUBLES, _SIZE = ctypes.POINTER(ctypes.c_double), ctypes.c_uint64
 _SIGNATURES = {
@@ -40,7 +41,8 @@ def directory() -> Path:
 
 
 def cached(model: pm.Model, structure: Hashable, compile_model: Callable[[pm.Model], Any]) -> Any:
-    graph = pytensor.dprint([model.logp(), *model.unobserved_value_vars], file="str")
+    outputs: Any = [model.logp(), *model.unobserved_value_vars]
+    graph = pytensor.dprint(outputs, file="str")
     path = directory() / f"{hashlib.sha256(repr((_environment(), structure, graph)).encode()).hexdigest()[:40]}.model"
     with suppress(OSError, ValueError, LookupError, zipfile.BadZipFile):
         return _load(path, model)
@@ -54,8 +56,8 @@ class _Callback:
     """A function in an object file. Each has its own engine: Numba's symbols are unique only within a process."""
 
     def __init__(self, code: bytes, name: str, needs: list[str], signature: Any) -> None:
-        cpu_target.target_context.refresh()
-        rtsys.initialize(cpu_target.target_context)
+        _CONTEXT.refresh()
+        rtsys.initialize(_CONTEXT)
         machine = llvm.Target.from_default_triple().create_target_machine(jit=True)
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
         if not all(map(llvm.address_of_symbol, needs)):  # LLVM would end the process over it
@@ -143,5 +145,5 @@ def _environment() -> tuple[Any, ...]:
     """All that machine code depends on, beside the model's graph."""
     packages = ("pymc", "pytensor", "nutpie", "numba", "llvmlite", "numpy", "scipy")
     source = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py"))))
-    processor = cpu_target.target_context.codegen().magic_tuple()
+    processor = _CONTEXT.codegen().magic_tuple()
     return (sys.version, processor, pytensor.config.numba__fastmath, source.hexdigest(), *map(version, packages))

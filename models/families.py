@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
-import pytensor.tensor as pt
 
 from ..lifedata.records import Counts, Inspections, Lifetimes, Records
 from ..problems.families import Settings
+from .symbolic import pt
 
 HYPERPRIORS = {"falling": (1.0, 2.0), "uniform": (1.0, 1.0), "rising": (2.0, 1.0)}  # b/c is Beta of these
 

@@ -5,12 +5,12 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-import pytensor.tensor as pt
 from mpmath import mp
 
 from ..lifedata.records import Floats
 from ..problems.expressions.evaluation import NoValueError, Scope
 from ..problems.expressions.syntax import Node
+from .symbolic import pt
 
 type Tensor = Any
 type Rows = Sequence[Mapping[str, float]]

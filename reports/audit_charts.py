@@ -37,7 +37,7 @@ def _simulation(printed: Any, repeated: Any) -> list[Picture]:
         )
     plot.set(xlabel="distance from the exact value, in standard errors", ylabel="numbers")
     plot.legend()
-    caption = "Sound numbers stay within about ±4. They share samples, so they cluster; the printed ones are allowed their last digit."
+    caption = "Sound numbers stay within about ±4. They share samples, so they cluster."
     return [picture(figure, "The simulation", caption)]
 
 

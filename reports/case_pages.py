@@ -53,13 +53,15 @@ def pictures(case: Case) -> list[Picture]:
 
 def _scalars(trace: xr.DataTree, names: Sequence[str]) -> tuple[xr.DataTree, list[str]]:
     """A trace of the first few scalars among the named variables, and their labels."""
-    posterior = trace["posterior"]
+    posterior = trace["posterior"].to_dataset()
     elements = ((name, index) for name in names for index in np.ndindex(posterior[name].shape[2:]))
     chosen = {
         label(f"{name}{list(index) or ''}").replace("/", "|"): posterior[name].values[:, :, *index]
         for name, index in islice(elements, _MOST_PLOTTED)
     }
-    stats = {name: values.values for name, values in trace["sample_stats"].items()} if "sample_stats" in trace else {}
+    stats: Any = (
+        {name: np.asarray(values) for name, values in trace["sample_stats"].items()} if "sample_stats" in trace else {}
+    )
     return from_dict({"posterior": chosen, **({"sample_stats": stats} if stats else {})}), list(chosen)
 
 
@@ -90,7 +92,7 @@ def _differences(case: Case) -> Picture:
 def _posterior(case: Case, curves: Curves) -> Picture:
     figure, plot = axes()
     if case.trace is not None:
-        draws = case.trace["posterior"][curves.parameter].values.ravel()
+        draws = np.ravel(case.trace["posterior"][curves.parameter])
         counts, edges = np.histogram(draws, np.linspace(curves.grid[0], curves.grid[-1], 45))
         plot.stairs(counts / np.diff(edges) / draws.size, edges, fill=True, color=BLUE, alpha=0.35, label="draws")
     plot.plot(curves.grid, curves.density, color=ORANGE, label="formula")

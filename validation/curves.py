@@ -17,7 +17,7 @@ def curves_of(model: FamilyModel, draws: Draws | None) -> Curves:
     solution = solve(problem)
     posterior, power = solution.posterior, solution.moments(problem.family.parameter, None).parameter_power
     low, lower, upper, high, median = (posterior.quantile(level) for level in _LEVELS)
-    grid = np.linspace(*sorted([max(low, 1e-6 * high) ** power, high**power]), 200)
+    grid = np.sort(np.linspace(max(low, 1e-6 * high) ** power, high**power, 200))
     density = posterior.density(grid**power) * grid ** (power - 1)
 
     asked = max(question.at or 0 for question in problem.questions)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
-import pytensor.tensor as pt
 
 from ..lifedata.errors import InputError
+from ..models.symbolic import pt
 from ..problems.losses import Loss
 from .witnesses.objective import LossFunction, Variables
 
@@ -56,7 +56,7 @@ def theta_among(parameters: Collection[str], target: str | None, loss: str) -> C
 
     def choose(variables: Variables) -> Any:
         name = next(iter(parameters)) if len(parameters) == 1 else target
-        if name not in variables:
+        if name is None or name not in variables:
             raise InputError(f"{loss} needs the parameter θ, and this model has several. Write the loss out in full.")
         return variables[name]
 

@@ -16,7 +16,7 @@ from .verdicts import Verdict, overall
 
 @dataclass(frozen=True)
 class Sampled:
-    """The MCMC witness's value after `draws` draws, sharpened by control variates where they help; and the plain one."""
+    """The MCMC witness's value after `draws` draws, sharpened where control variates help; and the plain one."""
 
     value: float
     mcse: float

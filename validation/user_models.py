@@ -82,7 +82,7 @@ def check(
         rows=(row,),
         trace=draws and draws.chains.trace(),
         plotted=tuple(sorted(free, key=lambda variable: variable != str(target).partition("[")[0])),
-        story=f"A PyMC model of {posterior.dimension} free parameter{'s' * (posterior.dimension > 1)}: {', '.join(free)}.",
+        story=f"A PyMC model in {', '.join(free)}. Free parameters in all: {posterior.dimension}.",
     )
     return Check(name, seed, tolerance, witness, case, (outcome,))
 
@@ -197,6 +197,6 @@ def _draws(trace: Any, free: list[str], shapes: Mapping[str, tuple[int, ...]]) -
         if name not in found or found[name].shape[2:] != shapes[name]:
             raise InputError(f"the trace has no variable {name} of shape {shapes[name]}. Give a trace of this model.")
     points = np.concatenate([found[name].reshape(*found[name].shape[:2], -1) for name in free], axis=2)
-    stats = trace["sample_stats"] if "sample_stats" in trace else {}
+    stats = getattr(trace, "sample_stats", {})
     kept = {name: stats[name].transpose("chain", "draw").values for name in ("diverging", "energy") if name in stats}
     return Draws.of(Chains(points.astype(float), {name: values.astype(float) for name, values in found.items()}, kept))

@@ -10,14 +10,12 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
-import pytensor.tensor
 
 from ...lifedata.records import Floats
 from ..families import data
+from ..symbolic import pt
 from .priors import Kernel
 from .tally import Tally
-
-pt: Any = pytensor.tensor  # its inferred types are wrong: most functions seem to return None
 
 
 def free(name: str, **options: Any) -> Any:

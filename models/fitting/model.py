@@ -8,8 +8,9 @@ import pymc as pm
 
 from ...lifedata.records import Floats
 from ..sampler import Posterior
+from ..symbolic import pt
 from . import coordinates
-from .coordinates import packed, pt
+from .coordinates import packed
 from .laws import SPREAD
 from .priors import Kernel
 from .specification import Specification

@@ -118,7 +118,7 @@ class Scope:
         try:
             return self._value(node, bindings)
         except _OutOfTimeError:
-            cause = f"working this out takes more than the limit of {MAX_SECONDS:g} seconds. Simplify it, or use fewer data."
+            cause = f"working this out takes more than the limit of {MAX_SECONDS:g} seconds. Simplify it."
             raise LimitError(*node.error(cause).args) from None
 
     def _tick(self, *_: Any) -> None:

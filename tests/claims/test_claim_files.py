@@ -124,7 +124,7 @@ def test_three_parameters_go_to_mcmc_alone(run):
 
 
 def test_trials_outside_the_domain_are_redrawn(run):
-    """Where a drawn shape makes the posterior improper, or the mean life infinite, nothing is held against the claim."""
+    """A drawn shape may make the posterior improper, or the mean life infinite."""
     [claim] = run(
         {"trials": 6},
         more="[vary]\na = [-6.5, 3.5]",

@@ -24,7 +24,9 @@ def run(family: str, number: int, seed: int, tolerance: float) -> list[dict[str,
     model = FamilyModel(case.problem)
     subject, right = model.subject(case.rows[0].method), items_of(model, case.rows)
     shape = (len(right), _ERRORS)
-    errors = np.exp(random.uniform(*np.log([SMALLEST_ERROR, LARGEST_ERROR]), shape)) * random.choice([-1, 1], shape)
+    errors = np.exp(random.uniform(np.log(SMALLEST_ERROR), np.log(LARGEST_ERROR), shape)) * random.choice(
+        [-1, 1], shape
+    )
     planted = [(i, float(e)) for i, item in enumerate(right) if item.claim.value for e in errors[i]]
     wrong = [replace(right[i], claim=Claim((right[i].claim.value or 0) * (1 + error))) for i, error in planted]
     judgements = hear(subject, right + wrong, Standard(seed, tolerance, "mcmc").within(family, number)).judgements

@@ -1,4 +1,4 @@
-"""Simulation-based calibration (Talts et al. 2018): under a right model, the truth's rank among the draws is uniform."""
+"""Simulation-based calibration (Talts et al. 2018): a right model gives the truth a uniform rank among its draws."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -34,7 +34,7 @@ class Replicate:
     troubled: bool
 
 
-def _lifetimes(lives: Floats, group: Floats | None = None) -> Lifetimes:
+def _lifetimes(lives: Floats, group: np.ndarray | None = None) -> Lifetimes:
     return Lifetimes(np.minimum(lives, _STOP), lives < _STOP, group=group)
 
 

@@ -78,8 +78,9 @@ def _support(model: WrittenModel, setting: Setting, checks: list["_Density"], kn
     verb = "sum" if support.discrete else "integrate"
     found = f"it comes to {total:.5g}" if np.isfinite(total) else "it does not converge"
     raise model.density.error(
-        f"the density does not {verb} to one: from {support.low.text} to {support.high.text}, at {_shown(check.values)}, "
-        f"{found}. Check it against the page, constants included, or state its range: support = [low, high]."
+        f"the density does not {verb} to one: from {support.low.text} to {support.high.text}, at "
+        f"{_shown(check.values)}, {found}. Check it against the page, constants included, or state its range: "
+        "support = [low, high]."
     )
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, pairwise
 from time import process_time
 
 from ...lifedata.errors import InputError
@@ -84,7 +84,7 @@ def _rewritten(expression: Node, names: Sequence[str]) -> Iterator[tuple[int, st
             yield edit.rank, text[: edit.start] + edit.text + text[edit.end :], edit.change
     for edits in alike.values():
         edits.sort(key=lambda edit: -edit.start)
-        if len(edits) > 1 and all(b.end <= a.start for a, b in zip(edits, edits[1:], strict=False)):
+        if len(edits) > 1 and all(b.end <= a.start for a, b in pairwise(edits)):
             changed = text
             for edit in edits:
                 changed = changed[: edit.start] + edit.text + changed[edit.end :]

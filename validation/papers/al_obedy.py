@@ -49,7 +49,7 @@ def numbers(seed: int) -> Numbers:
     findings = {
         "Tables 1–8": (
             f"Each estimator's mean and MSE are one integral over the sample's gamma-distributed total. The farthest "
-            f"of the {len(printed):,} printed numbers is {farthest:.1f} Monte Carlo standard errors from its exact value."
+            f"of the {len(printed):,} printed numbers is {farthest:.1f} standard errors from its exact value."
         ),
         "The study again": (
             f"We ran the paper's {REPLICATIONS:,} replications afresh, as a check on the exact values. The farthest of "

@@ -37,7 +37,7 @@ def numbers(seed: int) -> Numbers:
     findings = {
         "Tables 6 and 7": (
             f"Table 5 gives r = {failures} and M = {exposure:,.0f}, and so a rate of {poisson:.4e}. The printed rates "
-            f"imply M = {implied:,.0f}; with that exposure all twelve printed numbers are right to a relative {worst:.0e}."
+            f"imply M = {implied:,.0f}; with it, all twelve printed numbers are right to a relative {worst:.0e}."
         ),
         "Table 7": (
             f"Its reliability is the plug-in exp(−λ̂t), as the paper says, which is not the Bayes estimate of R(t). "
@@ -115,7 +115,8 @@ def _theorems() -> tuple[dict[str, str], dict[str, Any]]:
         "Theorem 3": f"The order EB3 < EB2 < EB1 holds at {ordered} {grid}.",
         "Theorem 4": (
             f"The paper leaves it unproved. Both estimates are averages of (r + 1)/(M + b) over 0 < b < 1, so they lie "
-            f"between (r + 1)/(M + 1) and (r + 1)/M, and their ratio is within 1/M of 1. That holds at {bounded} {grid}."
+            f"between (r + 1)/(M + 1) and (r + 1)/M, and their ratio is within 1/M of 1. "
+            f"That holds at {bounded} {grid}."
         ),
     }
     return findings, {"exposures": np.array(exposures), "failures": counts, "gaps": gaps}

@@ -27,7 +27,7 @@ class Draws:
     @classmethod
     def of(cls, chains: Chains, survey: Survey | None = None) -> "Draws":
         thinned = chains.points[:, :: -(-chains.points.shape[1] // _DIAGNOSED)]
-        diagnostics = Diagnostics.of(thinned, np.sum(chains.stats.get("diverging", 0)))
+        diagnostics = Diagnostics.of(thinned, int(np.sum(chains.stats.get("diverging", 0))))
         faults = diagnostics.faults
         for peak in survey.peaks[1:] if survey else ():
             if not (np.abs(thinned - peak.point) < 2 * peak.widths).all(axis=2).any():
@@ -69,7 +69,7 @@ def pareto_k(values: Floats) -> float:
         return 0.0
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        k = float(array_stats.pareto_khat(distances[None] / top, tail="right", r_eff=1))
+        k = np.asarray(array_stats.pareto_khat(distances[None] / top, tail="right", r_eff=1)).item()
     return 1.0 if np.isnan(k) else k
 
 

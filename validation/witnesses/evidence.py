@@ -45,6 +45,11 @@ class Evidence:
 INFINITE = Evidence(fault="the expectation is infinite", infinite=True)
 
 
+def unanswered(fault: str) -> tuple[Evidence, Evidence]:
+    """A fault that spoils both an estimate and its risk."""
+    return Evidence(fault=fault), Evidence(fault=fault)
+
+
 def spread_of(quantiles: Floats, sd: float) -> float:
     return sd if quantiles[0] < 0 < quantiles[-1] else 0.0
 

@@ -64,7 +64,7 @@ class Hinges:
 def _polynomials(z: Floats, degree: int) -> tuple[Floats, Floats]:
     """Chebyshev polynomials of the warped z, along a new last axis, and their derivatives in z."""
     warped = np.tanh(z / _WARP)
-    values = chebvander(warped, degree)
+    values = np.asarray(chebvander(warped, degree), dtype=float)
     return values, values[..., :-1] @ chebder(np.eye(degree + 1)) * ((1 - warped**2) / _WARP)[..., None]
 
 

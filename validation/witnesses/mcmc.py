@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from .draws import Draws, pareto_k, standard_error
-from .evidence import Evidence, spread_of
+from .evidence import Evidence, spread_of, unanswered
 from .minimum import LEVELS, NoMinimumError, first_step, half_width, minimiser
 from .objective import Objective, Part, require_continuous
 from .quadrature import typical_decision
@@ -52,7 +52,7 @@ def evidence(
     """The minimiser of the expected loss and, if `risk`, the expected loss there."""
     plain = _Plain(draws, survey, objective)
     if np.isnan(plain.bound.target).any():
-        return (Evidence(fault="the target is not a number at some draws; check its domain"),) * 2
+        return unanswered("the target is not a number at some draws; check its domain")
     sample = plain.bound.target[:: -(-draws.size // 10_000)]
     *quantiles, low, high = map(float, np.quantile(sample, [*LEVELS, 0.16, 0.84], method="inverted_cdf"))
     require_continuous(plain.bound, np.array(quantiles))
@@ -60,7 +60,7 @@ def evidence(
     try:
         estimate, loss = _Estimator(cache(plain.mean), plain.measured).solve(quantiles, None, risk=risk)
     except NoMinimumError as error:
-        return (_faulted(Evidence(), existence, Evidence(fault=str(error))),) * 2
+        return (existence, existence) if existence.fault else unanswered(str(error))
     gates = Evidence(fault="; ".join(draws.faults) or None)
     found = [
         _faulted(
@@ -141,7 +141,7 @@ def _sharpened(means: Sharpened, plain: _Plain, estimate: Evidence, *, risk: boo
             )
     except NoMinimumError:
         pass
-    return (Evidence(fault="no sharper"),) * 2
+    return unanswered("no sharper")
 
 
 def _better(plain: Evidence, sharp: Evidence) -> Evidence:

@@ -65,7 +65,7 @@ class Landscape:
         return Peak(point, float(self(point[None])[0]), self._widths(point))
 
     def _along(self, point: Floats, axis: int, offsets: Floats) -> Floats:
-        return point + np.outer(offsets, np.eye(self.dimension)[axis])
+        return point + offsets[:, None] * np.eye(self.dimension)[axis]
 
     def _best_along(self, point: Floats, axis: int, offsets: Floats) -> Floats:
         for _ in range(15):
@@ -81,7 +81,7 @@ class Landscape:
         return self._along(point, axis, np.array([found]))[0]  # type: ignore
 
     def _widths(self, point: Floats) -> Floats:
-        offsets = 2.0 ** np.arange(-70, 70)
+        offsets = np.exp2(np.arange(-70.0, 70))
         height = self(point[None])[0]
 
         def width(axis: int) -> float:
@@ -103,4 +103,4 @@ class Landscape:
             change = np.abs(np.diff(free, axis=0))
             moves = (change > np.maximum(1e-290, 1e-14 * np.abs(free[1:]))) & (change < 1e290)
         steps = np.flatnonzero(moves.any(axis=1))
-        return _FAR[steps[0] + 1], _FAR[steps[-1]]
+        return _FAR.item(steps[0] + 1), _FAR.item(steps[-1])

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .evidence import INFINITE, Evidence, spread_of
+from .evidence import INFINITE, Evidence, spread_of, unanswered
 from .minimum import NoMinimumError, first_step, half_width, minimiser
 from .objective import Bound, Objective, Part, require_continuous
 from .rules import Rule
@@ -33,27 +33,27 @@ class Quadrature:
         """The minimiser of the expected loss and, if `risk`, the expected loss there."""
         grid = self.survey.grid(objective)
         if not self._resolves_every_peak(grid):
-            return (Evidence(fault="the posterior has a narrow second peak"),) * 2
+            return unanswered("the posterior has a narrow second peak")
         coarse = objective.at(grid.variables)
         quantiles, sd = grid.summary(coarse)
         if np.isnan(sd):
-            return (Evidence(fault="the target is not a number where the posterior has mass"),) * 2
+            return unanswered("the target is not a number where the posterior has mass")
         require_continuous(coarse, quantiles)
         extent = grid.extent(coarse, "slope", typical_decision(quantiles))
         if extent.infinite:
             return INFINITE, INFINITE
         if not extent.lost < 0.01:
-            return (Evidence(fault=_OUT_OF_RANGE),) * 2
+            return unanswered(_OUT_OF_RANGE)
         integral = _Integral(self, grid, objective, [grid.support, extent])
         try:
             root, slope = integral.root(list(quantiles))
         except NoMinimumError as error:
-            return (Evidence(fault=str(error)),) * 2
+            return unanswered(str(error))
         step = first_step(list(quantiles), root) / 100
         radius = half_width(lambda d: integral.plain("slope", d, slope.level), root, slope.error, step)
         radius += 4 * math.ulp(root)
         if not radius < math.inf:
-            return (Evidence(fault="the expected loss is too flat, or too rough, to locate its minimum"),) * 2
+            return unanswered("the expected loss is too flat, or too rough, to locate its minimum")
         estimate = Evidence(root, radius, radius, spread_of(quantiles, sd))
         if not risk:
             return estimate, Evidence(fault="not asked")

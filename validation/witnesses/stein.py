@@ -154,7 +154,7 @@ class Sharpened:
             top = distances.max() or 1
             spread = top * np.sqrt(weights @ (distances / top) ** 2)
         seen = standard_error(left.reshape(self.controls.chains, -1))
-        cancelled = weights @ np.abs(terms[2]) @ np.abs(coefficients)
+        cancelled = float(weights @ np.abs(terms[2]) @ np.abs(coefficients))
         # A hinge's derivative is a finite difference, with ten digits where the gradient has fourteen.
         return max(seen, spread / np.sqrt(effective_size)), (1e-9 if self.hinges else 1e-13) * cancelled, pareto_k(left)
 

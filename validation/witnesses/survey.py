@@ -175,7 +175,7 @@ class Survey:
 
     def _joined(self, one: Peak, other: Peak) -> bool:
         """Whether no valley lies between the two."""
-        return self.landscape(np.linspace(one.point, other.point, 33)).min() > min(one.height, other.height) - 0.5
+        return bool(self.landscape(np.linspace(one.point, other.point, 33)).min() > min(one.height, other.height) - 0.5)
 
 
 def _near(peaks: list[Peak], point: Floats) -> bool:

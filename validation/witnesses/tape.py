@@ -68,7 +68,7 @@ class Tape:
         if variable.ndim or not (node is None or isinstance(node.op, Elemwise)):
             raise NotElementwiseError(str(variable))
         name = type(node.op.scalar_op).__name__ if node else ""
-        if name in _COPIES:
+        if node and name in _COPIES:
             return self._visit(node.inputs[-1])
         if variable not in self._seen:
             self._seen.add(variable)

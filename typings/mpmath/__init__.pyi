@@ -1,0 +1,3 @@
+from typing import Any
+
+mp: Any  # mpmath attaches its functions at run time
