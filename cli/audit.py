@@ -18,7 +18,7 @@ def audit(
 
     It exits 0 whatever it finds. Without --out or --json, the report goes to audit-report.
 
-    Examples:
+    For example:
 
         bayescheck audit
         bayescheck audit singh --witness mcmc --out singh-report

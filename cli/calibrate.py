@@ -23,7 +23,7 @@ def calibrate(
 
     A run that was stopped resumes when you give the same command again. It exits 3 if the calibration fails.
 
-    Examples:
+    For example:
 
         bayescheck calibrate maxwell --runs 100 --out report
         bayescheck calibrate --runs 2000 --scheduler tcp://127.0.0.1:8786

@@ -15,7 +15,7 @@ def check(
 ) -> int:
     """Check your own formulas, typed into a claim file.
 
-    Examples:
+    For example:
 
         bayescheck check examples/rayleigh-linex.toml --out report
         bayescheck check paper.toml --witness mcmc --tolerance 1e-5 --trials 0

@@ -6,7 +6,7 @@ from .options import OutputOptions
 def diagnose(trace: str, /, *, out: OutputOptions = OutputOptions()) -> int:
     """Say whether the chains of any saved ArviZ trace can be believed.
 
-    Examples:
+    For example:
 
         bayescheck diagnose trace.nc --out report
 

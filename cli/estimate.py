@@ -13,7 +13,7 @@ def estimate(
 ) -> int:
     """Estimates, risks and 95% intervals by formula alone, at once.
 
-    Examples:
+    For example:
 
         bayescheck estimate inverted-gamma times.csv --at 100
         bayescheck estimate lomax times.csv --set scale=40 --set a=2 --set b=1 --loss linex:0.5

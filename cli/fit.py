@@ -24,7 +24,7 @@ def fit(
 ) -> int:
     """Failure rates and reliability from your own file, by MCMC.
 
-    Examples:
+    For example:
 
         bayescheck fit examples/pumps.csv --at 1 --out report
         bayescheck fit fans.csv --dist weibull --dist exponential --at 8000

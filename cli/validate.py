@@ -15,7 +15,7 @@ def validate(
 ) -> int:
     """Check our closed forms against PyMC.
 
-    Examples:
+    For example:
 
         bayescheck validate --out report
         bayescheck validate lomax

@@ -44,7 +44,7 @@ def styled() -> Iterator[None]:
     """Draw in the report's style, leaving the user's own Matplotlib settings as they were."""
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a user's label in a script that the font lacks
-        warnings.filterwarnings("ignore", category=FutureWarning, module="arviz_plots")
+        warnings.filterwarnings("ignore", category=FutureWarning, module="arviz_")
         yield
 
 
@@ -67,8 +67,21 @@ def picture(figure: Figure, title: str, caption: str) -> Picture:
     return Picture(title, caption, "data:image/png;base64," + base64.b64encode(packed.getvalue()).decode())
 
 
+def _halves(group: xr.Dataset) -> xr.Dataset:
+    """ArviZ's rank plot needs two chains, so a single one is shown as its halves."""
+    if "draw" not in group.dims:
+        return group
+    half = group.sizes["draw"] // 2
+    parts = [
+        group.isel(draw=slice(i * half, (i + 1) * half)).assign_coords(chain=[i], draw=range(half)) for i in (0, 1)
+    ]
+    return xr.concat(parts, "chain")
+
+
 def diagnostic_pictures(trace: xr.DataTree, names: Sequence[str]) -> list[Picture]:
     """ArviZ's trace, rank, ESS and energy plots of a few scalar variables."""
+    if trace["posterior"].sizes["chain"] == 1:
+        trace = trace.map_over_datasets(_halves)
     size = (SIZE[0], max(SIZE[1], 1.5 * len(names)))
     common: dict[str, Any] = {"backend": "matplotlib", "figure_kwargs": {"figsize": size}}
     panels: dict[str, Any] = {**common, "var_names": list(names), "col_wrap": 1}
@@ -80,9 +93,10 @@ def diagnostic_pictures(trace: xr.DataTree, names: Sequence[str]) -> list[Pictur
                 "Each colour is a chain. They should overlap like one band of noise, with no drift or sticking.",
             ),
             (
-                azp.plot_rank(trace, **panels),
+                azp.plot_rank(trace, thin=True, **panels),
                 "Ranks",
-                "Each line is one chain's ranks among all draws, less what is expected. They should wander near zero.",
+                "Each line is one chain's ranks among all draws, less what is expected. They should wander near "
+                "zero; a p below α, which sound chains give once in a hundred, marks where they don't.",
             ),
             (
                 azp.plot_ess(trace, kind="quantile", n_points=10, **panels),

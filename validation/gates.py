@@ -40,7 +40,8 @@ class Diagnostics:
         """What fails, in words; empty if the chains pass."""
         checks = [
             (self.divergences == 0, f"{self.divergences} transitions diverged"),
-            (self.max_rhat <= MAX_RHAT, f"R-hat is {self.max_rhat:.3f}, not within {MAX_RHAT}"),
+            (not np.isnan(self.max_rhat), "R-hat can't be computed: it needs two chains or more, and draws that vary"),
+            (not self.max_rhat > MAX_RHAT, f"R-hat is {self.max_rhat:.3f}, not within {MAX_RHAT}"),
             (self.min_ess >= MIN_ESS, f"the effective sample size is {self.min_ess:.0f}, short of {MIN_ESS}"),
         ]
         return [fault for passed, fault in checks if not passed]

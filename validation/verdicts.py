@@ -60,8 +60,8 @@ def heard(claim: Claim, evidence: Evidence, tolerance: float) -> Finding:
         return Finding("disagree", note=f"claimed undefined, but it is {evidence.value:.6g}")
     gap = claim.value - evidence.value
     if side(claim, evidence):
-        size = f"{abs(gap) / evidence.scale:.2g}" if abs(gap) < 1e-4 * evidence.scale else None
-        size = size or f"{100 * abs(gap) / evidence.scale:.3g}%"
+        error = abs(gap) / evidence.scale
+        size = f"{100 * error:.3g}%" if 1e-4 <= error < 9.99 else f"a relative {error:.3g}"
         return Finding("disagree", note=f"too {'high' if gap > 0 else 'low'} by {size}")
     resolution = (abs(gap) + evidence.reach + claim.rounding) / evidence.scale
     if resolution <= tolerance:
@@ -84,5 +84,5 @@ def combined(findings: dict[str, Finding], *, consistent: bool) -> Finding:
     if "agree" in verdicts:
         return Finding("agree", resolution)
     reasons = "; ".join(f"{name}: {finding.note}" for name, finding in findings.items())
-    advice = "a larger --tolerance" if resolution else "other settings, or --witness both"
+    advice = "a larger --tolerance" if resolution else "other settings" + ", or --witness both" * (len(findings) == 1)
     return Finding("inconclusive", resolution, f"{reasons}. Try {advice}")

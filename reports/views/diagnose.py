@@ -7,7 +7,6 @@ from typing import Any
 from arviz_base import from_dict
 from rich.console import RenderableType
 
-from ...lifedata.records import Floats
 from ...validation.diagnosis import Diagnosis, Variable
 from ..text import STYLES, plain, printable, table
 from . import Writer
@@ -90,14 +89,10 @@ def _pictures(result: Diagnosis) -> list[Any]:
     if not result.worst_draws or result.draws < PLOTTED_DRAWS:
         return []
 
-    def chains(draws: Floats) -> Floats:
-        """ArviZ's rank plot needs two, so one is shown as its halves."""
-        return draws if len(draws) > 1 else draws[0, : result.draws // 2 * 2].reshape(2, -1)
-
     # Numbered, as ArviZ would read a leading ~ as "not", and a DataTree a / as a path.
     posterior = {
-        f"{rank}. {label(printable(name)[:50]).replace('/', '∕')}": chains(draws)
+        f"{rank}. {label(printable(name)[:50]).replace('/', '∕')}": draws
         for rank, (name, draws) in enumerate(result.worst_draws.items(), 1)
     }
-    stats = {} if result.energy is None else {"sample_stats": {"energy": chains(result.energy)}}
+    stats = {} if result.energy is None else {"sample_stats": {"energy": result.energy}}
     return diagnostic_pictures(from_dict({"posterior": posterior, **stats}), list(posterior))

@@ -180,6 +180,11 @@ def test_a_family_names_its_missing_setting_as_a_file_would(run):
         run(parameters='family = "maxwell"', prior=None, density=None, survival=None)
 
 
+def test_a_family_refuses_a_negative_lifetime(run):
+    with pytest.raises(InputError, match=r"claims\.toml: record 2: time is -2"):
+        run(parameters='family = "lomax"', prior=None, density=None, survival=None, x="x = [1, -2, 3, 4, 5, 5]")
+
+
 def test_users_text_stays_text(run, tmp_path, command):
     result = run(
         {"witness": "both"},

@@ -145,3 +145,10 @@ def test_a_discrete_parameter_is_refused():
         pm.Poisson("k", 3)
     with pytest.raises(InputError, match="discrete"):
         check(model, target="k", claimed=3)
+
+
+def test_a_single_chain_is_inconclusive_and_still_has_a_report(exponential, tmp_path):
+    trace = from_dict({"posterior": {"rate": np.random.default_rng(1).gamma(5, 1 / 70, (1, 2001))}})
+    result = check(exponential, target="rate", claimed=5 / 70, trace=trace, witness="mcmc")
+    assert result.verdict == "inconclusive"
+    assert "two chains" in write(result, tmp_path).read_text()

@@ -7,7 +7,7 @@ import pymc as pm
 import pytensor.tensor as pt
 import pytest
 from arviz_base import from_dict
-from scipy import stats
+from scipy import special, stats
 
 from bayescheck.lifedata import Counts, InputError, Lifetimes
 from bayescheck.validation import check, validate
@@ -82,6 +82,24 @@ class TestDivergence:
     @pytest.mark.parametrize(("shape", "verdict"), [(2, "undefined"), (2.1, "disagree"), (9, "disagree")])
     def test_a_claim_of_undefined(self, gamma, shape, verdict):
         assert check(gamma(shape, 3), target="theta", loss="melo", claimed=None).verdict == verdict
+
+    @pytest.mark.parametrize(
+        ("shape", "loss", "claimed"),
+        [
+            (2.001, "melo", 0.001 / 3),
+            (0.001, "squared", 0.001 / 3),
+            (0.002, "log-squared", math.exp(special.digamma(0.002)) / 3),
+        ],
+    )
+    def test_a_tail_that_outlasts_float64_is_not_taken_for_infinite(self, gamma, shape, loss, claimed):
+        result = check(gamma(shape, 3), target="theta", loss=loss, claimed=claimed, witness="quadrature")
+        assert result.verdict == "inconclusive"
+
+    def test_the_cauchy_has_no_mean_but_a_median(self):
+        with pm.Model() as model:
+            pm.Cauchy("x", 3, 1)
+        assert check(model, target="x", claimed=None).verdict == "undefined"
+        assert check(model, target="x", loss=lambda g, d: abs(d - g), claimed=3).verdict == "agree"
 
     def test_a_divergence_beyond_the_reach_of_float64(self, gamma):
         """E[exp(1/θ)] is infinite, though nothing hints at it until exp(1/θ) has long overflowed."""
@@ -185,3 +203,23 @@ def test_e_bayes_nodes_follow_a_tiny_exposure():
     row = next(row for row in result.rows if row.method == "e-bayes")
     assert row.quadrature.value == pytest.approx(7 * math.log1p(1e4), rel=1e-9)
     assert result.verdict == "agree"
+
+
+def test_a_ridge_between_two_parameters_is_not_taken_for_an_improper_tail():
+    """The mean of a normal under Jeffreys' prior: its far tail runs where the spread is as large."""
+    sample = np.array([1000.1, 1000.3, 999.8, 1000.05, 1000.6, 999.9])
+    with pm.Model() as model:
+        sigma = pm.HalfFlat("sigma")
+        pm.Potential("jeffreys", -pt.log(sigma))
+        pm.Normal("y", pm.Flat("mu"), sigma, observed=sample)
+    assert check(model, target="mu", claimed=sample.mean()).verdict == "agree"
+    assert check(model, target=lambda sigma: sigma**6, claimed=None).verdict == "undefined"
+
+
+@pytest.mark.parametrize("hyperprior", ["uniform", "rising"])
+def test_a_loss_that_cancels_the_posteriors_tail_exactly(hyperprior):
+    """1/R(t) at t equal to the exposure: far out, the integrand's logarithm is rounding alone."""
+    result = validate(
+        "gamma-hierarchical", Counts([1], [4]), settings={"hyperprior": hyperprior}, at=[4], losses=["entropy"]
+    )
+    assert result.verdict == "inconclusive"

@@ -2,6 +2,7 @@
 
 import json
 import signal
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
 from contextlib import contextmanager, suppress
@@ -15,6 +16,7 @@ from ...lifedata.errors import InputError
 
 type Tasks = Mapping[str, Callable[[], Any]]  # a result must be plain JSON
 
+_TURN = threading.Lock()
 _MOST_LOSSES = 3  # of workers, with no result in between
 # loky would take the import of PyMC, and the compiler, for a leak of memory and restart the worker.
 _WORKER_ENVIRONMENT = {"LOKY_MAX_MEMORY_LEAK_SIZE": "2e9"}
@@ -72,11 +74,17 @@ def _results(
 ) -> Iterator[tuple[str, Any]]:
     running: dict[Any, str] = {}
     while True:
-        running |= {executor.submit(task): key for key, task in islice(tasks, width - len(running))}
+        running |= {executor.submit(_alone, task): key for key, task in islice(tasks, width - len(running))}
         if not running:
             return
         for future in wait(running, return_when=FIRST_COMPLETED).done:
             yield running.pop(future), future.result()
+
+
+def _alone(task: Callable[[], Any]) -> Any:
+    """One task at a time in a process: a Dask worker may have several threads, and mpmath's precision is global."""
+    with _TURN:
+        return task()
 
 
 @contextmanager

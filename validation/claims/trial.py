@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
+from mpmath import mp
 
 from ...lifedata.errors import InputError
 from ...models import written
@@ -75,7 +76,8 @@ class Trial:
     def claim(self, formula: Expression | Decimal | None) -> Claim:
         if isinstance(formula, Decimal):
             return Claim(float(formula), rounding(formula))
-        return Claim(None if formula is None else self.number(formula))
+        value = None if formula is None else self.setting.scope.settled(formula)
+        return Claim(None if value is None or mp.isinf(value) else float(value))
 
     def number(self, expression: Expression) -> float:
         return float(self.setting.scope.settled(expression))
@@ -129,4 +131,5 @@ def _placed(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         message = re.sub(r"--set (\w+)=(\S*[^\s.])", r"\1 = \2 under [let]", str(error))
-        raise type(error)(message if message.startswith(place.partition(",")[0]) else f"{place}: {message}") from None
+        error.args = (message if message.startswith(place.partition(",")[0]) else f"{place}: {message}",)
+        raise

@@ -37,7 +37,7 @@ class _Estimator:
         margin = at_root.radius + missed
         radius = half_width(slope, root, margin, step or first_step(guesses, root)) + 4 * math.ulp(root)
         flat = Evidence(fault=None if radius < math.inf else "the expected loss is too flat to locate its minimum")
-        error = radius * math.hypot(at_root.error, missed) / margin if margin else 0.0
+        error = float(radius) * math.hypot(at_root.error, missed) / float(margin) if margin else 0.0
         estimate = _faulted(Evidence(root, error, radius), at_root, flat)
         if not risk:
             return estimate, Evidence(fault="not asked")

@@ -18,6 +18,7 @@ from .peaks import Landscape, Peak
 
 MAX_DIMENSION = 2
 _DEPTH = 40  # an integrand below exp(-40) of its largest value is negligible
+_FARTHEST = 30  # in v: 5e12 widths from the peak
 _UNDERFLOW = -500  # a density that ends below this has merely underflowed; above it, it has a real edge
 
 type Box = tuple[tuple[float, float], ...]
@@ -44,8 +45,9 @@ class Grid:
         self.matrix = _frame(landscape, peak, inner)
         self.step = 0.125 * self.dimension
         order = [*(axis for axis in range(self.dimension) if axis != inner), inner]
-        reach = np.arcsinh((landscape.limits - peak.point[:, None])[order] / np.diag(self.matrix[order])[:, None])
-        reach = np.clip(reach, -30, 30) / self.step
+        self.scales = np.diag(self.matrix[order])
+        reach = np.arcsinh((landscape.limits - peak.point[:, None])[order] / self.scales[:, None])
+        reach = np.clip(reach, -_FARTHEST, _FARTHEST) / self.step
         self.axes = [np.arange(np.ceil(min(low, 0)), np.floor(max(high, 0)) + 1) * self.step for low, high in reach]
         self.shape = tuple(map(len, self.axes))
         self.nodes = np.stack(np.meshgrid(*self.axes, indexing="ij"), axis=-1).reshape(-1, self.dimension)
@@ -90,6 +92,7 @@ class Grid:
             return Extent()
         with np.errstate(all="ignore"):
             log_mass = np.where(unknown | (self.log_weight == -np.inf), np.nan, power * log_size + self.log_weight)
+        log_mass[np.abs(log_mass) < -1e-12 * self.log_weight] = np.nan  # they cancel, and only rounding is left
         return self._extent(log_mass, unreachable)
 
     @cached_property
@@ -122,11 +125,13 @@ class Grid:
                     continue
                 with np.errstate(all="ignore"):
                     rises = np.diff(heights[tail])
-                if (rises > -1e-6).all() and heights[tail[-1]] > -np.inf:
+                # The other axis's nodes are sparse out here, so a ridge that crosses them rises and falls like a saw.
+                outer = heights[known[line[known] * line[tail[-1]] >= line[tail[-1]] ** 2 / 2]]
+                if heights[tail[-1]] > outer.max() - 0.01 and _diverges(line[tail], heights[tail], self.scales[axis]):
                     return Extent(infinite=True)
-                if heights[tail[-1]] > top - _DEPTH:  # the rest, were it to go on falling at this rate
+                if heights[tail[-1]] >= top - _DEPTH:  # the rest, were it to go on falling at this rate
                     lost += self._slices(mass, axis)[tail[-1]].sum() / -np.expm1(min(rises[-1], -1e-12))
-            inside = np.flatnonzero(heights > top - _DEPTH)
+            inside = np.flatnonzero(heights >= top - _DEPTH)  # a huge top absorbs the depth
             box.append((line[inside[0]] - self.step, line[inside[-1]] + self.step))
         log_mean = top + np.log((mass.sum() + lost) / self.weights.sum()) - self.log_weight.max()
         return Extent(tuple(box), float(lost / mass.sum()), log_mean=float(log_mean))
@@ -178,6 +183,24 @@ class Survey:
         return bool(self.landscape(np.linspace(one.point, other.point, 33)).min() > min(one.height, other.height) - 0.5)
 
 
+def _diverges(v: Floats, heights: Floats, scale: float) -> bool:
+    """Whether a tail, given outwards by its last few log heights, can never turn down. If in doubt, it may."""
+    if len(v) < 4 or not np.isfinite(heights).all():
+        return False
+    if abs(v[-1]) == _FARTHEST:  # a parameter on the whole line, where a power law is straight in v
+        return bool((np.diff(heights) > -1e-6).all())
+    # Floats ran out first, as for a logarithm, where a power law is straight in u. A gentle rise there may be only
+    # a factor of ln θ, which a slow decay outlasts: its slope falls like 1/u, and is extrapolated away.
+    u = scale * np.abs(np.sinh(v))
+    slopes, middles = (
+        np.diff(heights - np.log(np.cosh(v))) / np.diff(u),
+        np.diff(u) / np.diff(np.log(np.maximum(u, 1e-300))),
+    )
+    with np.errstate(all="ignore"):
+        eventual = slopes[-1] + (slopes[-1] - slopes[0]) * middles[0] / (middles[-1] - middles[0])
+    return bool((np.abs(slopes) < 1e-9).all() or ((slopes > 0).all() and eventual > 1e-4))
+
+
 def _near(peaks: list[Peak], point: Floats) -> bool:
     return any((np.abs(point - peak.point) < peak.widths).all() for peak in peaks)
 
@@ -188,8 +211,8 @@ def _frame(landscape: Landscape, peak: Peak, inner: int) -> Floats:
         return peak.widths[None]
     outer, steps = 1 - inner, np.diag(peak.widths) / 100
     gradients = landscape.posterior.log_density(peak.point + np.vstack([steps, -steps]))[1]
-    curvature = (gradients[2:] - gradients[:2]) / (2 * np.diag(steps))[:, None]
     with np.errstate(all="ignore"):
+        curvature = (gradients[2:] - gradients[:2]) / (2 * np.diag(steps))[:, None]
         shared = curvature[0, 1] ** 2 / (curvature[0, 0] * curvature[1, 1])  # the squared correlation
     matrix = np.zeros((2, 2))
     matrix[outer, 0], matrix[inner, 1] = peak.widths[outer], peak.widths[inner]
