@@ -38,7 +38,6 @@ def rank_picture(ranks: Ranks) -> Picture:
     with styled():
         plot = azp.plot_ecdf_pit(
             tree,
-            method="envelope",
             envelope_prob=0.99,
             visuals={"xlabel": False, "ylabel": False},
             backend="matplotlib",

@@ -151,4 +151,4 @@ def test_a_single_chain_is_inconclusive_and_still_has_a_report(exponential, tmp_
     trace = from_dict({"posterior": {"rate": np.random.default_rng(1).gamma(5, 1 / 70, (1, 2001))}})
     result = check(exponential, target="rate", claimed=5 / 70, trace=trace, witness="mcmc")
     assert result.verdict == "inconclusive"
-    assert "two chains" in write(result, tmp_path).read_text()
+    assert "two chains" in reports.write(result, tmp_path).read_text()

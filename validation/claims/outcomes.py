@@ -1,5 +1,6 @@
 """What `check` and `check_claims` return. The fields that print are the keys of results.json."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import escape
@@ -113,9 +114,9 @@ class Check:
 
 def _facts(claim: Outcome, row: CheckedRow) -> list[tuple[str, str]]:
     facts = [("claimed", "undefined" if row.value is None else f"{row.value:.10g}")]
-    if row.mcmc:
+    if row.mcmc and not math.isnan(row.mcmc.value):
         facts.append(("MCMC", f"{row.mcmc.value:.10g} ± {row.mcmc.mcse:.2g} from {row.mcmc.draws:,} draws"))
-    if row.quadrature:
+    if row.quadrature and not math.isnan(row.quadrature.value):
         facts.append(("quadrature", f"{row.quadrature.value:.10g} ± {row.quadrature.error:.2g}"))
     if claim.resolution is not None:
         facts.append(("resolution", f"{claim.resolution:.2g}"))
@@ -125,7 +126,7 @@ def _facts(claim: Outcome, row: CheckedRow) -> list[tuple[str, str]]:
 def counterexample(where: str | None, row: CheckedRow, settings: Mapping, data: Mapping) -> Counterexample:
     """From the row that disagreed; `where` is None at the given setting."""
     witness = row.quadrature if row.quadrature and row.quadrature.verdict == "disagree" else row.mcmc
-    true = witness.value if witness and witness.value == witness.value else None
+    true = witness.value if witness and not math.isnan(witness.value) else None
     error = (row.value - true) / abs(true) if true and row.value is not None else None
     columns = {name: list(map(float, column)) for name, column in data.items()}
     return Counterexample(where or "at the given setting", where is None, settings, columns, row.value, true, error)

@@ -127,7 +127,7 @@ class Grid:
                     rises = np.diff(heights[tail])
                 # The other axis's nodes are sparse out here, so a ridge that crosses them rises and falls like a saw.
                 outer = heights[known[line[known] * line[tail[-1]] >= line[tail[-1]] ** 2 / 2]]
-                if heights[tail[-1]] > outer.max() - 0.01 and _diverges(line[tail], heights[tail], self.scales[axis]):
+                if heights[tail[-1]] >= outer.max() - 0.01 and _diverges(line[tail], heights[tail], self.scales[axis]):
                     return Extent(infinite=True)
                 if heights[tail[-1]] >= top - _DEPTH:  # the rest, were it to go on falling at this rate
                     lost += self._slices(mass, axis)[tail[-1]].sum() / -np.expm1(min(rises[-1], -1e-12))
