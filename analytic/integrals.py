@@ -1,7 +1,9 @@
 """Integrals of a one-peaked kernel in u = ln λ, for the quantities that have no usable closed form."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from mpmath import mp
@@ -9,30 +11,39 @@ from mpmath import mp
 from ..lifedata.records import Floats
 from .moments import Real
 
+type Kernel = Callable[[Real], Real]
 type LogKernel = Callable[[Floats], Floats]
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 
-def precise(kernel: Callable[[Real], Real], log_kernel: LogKernel) -> Real:
-    """∫ kernel(u) du at mpmath's present precision. `log_kernel` is its logarithm in floats, to find the peak.
+def precise(kernel: Kernel, k: Real, s: Real, log_integrand: LogKernel) -> Real:
+    """∫ λ^k exp(-sλ) kernel(λ) du at mpmath's present precision. `log_integrand`, in floats, finds the peak.
 
-    The trapezoid rule in v, with u = peak + width · sinh v, doubles its digits each time the step is halved.
+    The trapezoid rule in v, with u = centre + width · sinh v, doubles its digits each time the step is halved.
+    Centre and width are rounded, so that a posterior's many moments share their nodes and the kernel on them.
     """
-    low, peak, high = _bulk(log_kernel, depth=0.7 * mp.prec + 10)
-    width = (high - peak) / 2
-    start, stop = (mp.asinh((end - peak) / width) for end in (low, high))
+    low, peak, high = _bulk(log_integrand, depth=0.7 * mp.prec + 10)
+    width = 2.0 ** round(math.log2((high - peak) / 2))
+    centre = width * round(peak / width)
+    start, stop = (math.asinh((end - centre) / width) for end in (low, high))
     total, previous = mp.zero, mp.zero
-    for level in range(4, 20):
-        step = (stop - start) / 2**level
-        new = range(1, 2**level, 1 if level == 4 else 2)
-        grown = (mp.exp(start + i * step) for i in new)
-        total += mp.fsum(kernel(peak + width * (e - 1 / e) / 2) * (e + 1 / e) / 2 for e in grown)
-        value = total * step * width
+    for level in range(2, 18):
+        steps = range(math.ceil(start * 2**level), math.floor(stop * 2**level) + 1)
+        nodes = [_node(kernel, centre, width, i / 2**level, mp.prec) for i in steps if i % 2 or level == 2]
+        total += mp.fdot((mp.exp(k * u - s * rate), weight) for u, rate, weight in nodes)
+        value = total * width / 2**level
         if abs(value - previous) < mp.eps**0.6 * value:
             return value
         previous = value
     raise ArithmeticError("the posterior's integral did not converge")
+
+
+@lru_cache(maxsize=4096)
+def _node(kernel: Kernel, centre: float, width: float, v: float, precision: int) -> tuple[Real, Real, Real]:
+    u = centre + width * mp.sinh(v)
+    rate = mp.exp(u)
+    return u, rate, kernel(rate) * mp.cosh(v)
 
 
 class LogKernelPosterior(ABC):

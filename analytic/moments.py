@@ -4,6 +4,7 @@
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Protocol
 
 from mpmath import mp
@@ -40,6 +41,12 @@ class Form:
         return self.power > 0
 
 
+@lru_cache(maxsize=2048)
+def _moment(posterior: RatePosterior, k: Real, s: Real, precision: int) -> Real:
+    """Most losses need the same few moments."""
+    return posterior.moment(k, s)
+
+
 @dataclass(frozen=True)
 class Moments:
     """The moments of a target g. The family's own parameter is θ = λ^parameter_power."""
@@ -51,8 +58,8 @@ class Moments:
     def __call__(self, j: Real, power: Real = 0, tilt: Real = 0) -> Real:
         """E[g^j θ^power exp(-tilt θ)]. A tilt needs θ = λ."""
         g, j = self.target, mp.mpf(j)
-        return mp.mpf(g.factor) ** j * self.posterior.moment(
-            j * g.power + power * self.parameter_power, j * g.tilt + tilt
+        return mp.mpf(g.factor) ** j * _moment(
+            self.posterior, j * g.power + power * self.parameter_power, j * g.tilt + tilt, mp.prec
         )
 
     def of_log(self, j: int) -> Real:

@@ -5,8 +5,8 @@ from functools import lru_cache
 from math import comb, factorial, lgamma
 
 import numpy as np
+import scipy  # which loads scipy.special on first use: the Maxwell family does without it
 from mpmath import mp
-from scipy.special import gammainc, gammaincinv
 
 from ..lifedata.records import Floats
 from . import integrals
@@ -36,7 +36,7 @@ class Gamma:
         return np.exp(shape * np.log(x) - x - lgamma(shape)) / rate
 
     def quantile(self, probability: float) -> float:
-        return float(gammaincinv(float(self.shape), probability) / float(self.rate))
+        return float(scipy.special.gammaincinv(float(self.shape), probability) / float(self.rate))
 
 
 @dataclass(frozen=True)
@@ -71,12 +71,13 @@ class Maxwell(integrals.LogKernelPosterior):
             with mp.extraprec(2 * max(0, mp.mag(z)) if z else 0):  # exp(z²/4) all but cancels D
                 return mp.gamma(order) * width**order * mp.exp(z**2 / 4) * mp.pcfd(-order, z)
 
-        def kernel(u: Real) -> Real:
-            rate = mp.exp(u)
-            failing = (-mp.expm1(-self.inspection * rate)) ** self.found_failed if self.found_failed else 1
-            return mp.exp(order * u - rate * (exposure + rate / self.alpha)) * failing
+        return integrals.precise(
+            self._rest, order, exposure, lambda u: self._log_kernel(u, float(order), float(exposure))
+        )
 
-        return integrals.precise(kernel, lambda u: self._log_kernel(u, float(order), float(exposure)))
+    def _rest(self, rate: Real) -> Real:
+        """The kernel's last two factors, which no moment changes."""
+        return mp.exp(-(rate**2) / self.alpha) * (-mp.expm1(-self.inspection * rate)) ** self.found_failed
 
     def _log_kernel(self, u: Floats, order: float, exposure: float) -> Floats:
         """The log density of u = ln λ, up to a constant."""
@@ -102,7 +103,7 @@ class Hierarchical(integrals.LogKernelPosterior):
 
     def log_kernel(self, u: Floats) -> Floats:
         x, terms = self.c * np.exp(u), HYPERPRIORS[self.hyperprior].items()
-        prior = sum(weight * factorial(m + 1) * gammainc(m + 2, x) / x ** (m + 2) for m, weight in terms)
+        prior = sum(weight * factorial(m + 1) * scipy.special.gammainc(m + 2, x) / x ** (m + 2) for m, weight in terms)
         at_zero = sum(weight / (m + 2) for m, weight in terms)
         return (self.failures + 1) * u - self.exposure * np.exp(u) + np.log(np.where(x < 1e-20, at_zero, prior))
 
