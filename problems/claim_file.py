@@ -40,6 +40,9 @@ def load(path: str | PathLike[str]) -> ClaimFile:
     let = top.table("let", None)
     words = {name for name, setting in family.settings.items() if isinstance(setting, Choice)} if family else set()
     names = [name for name in _names(let, {*taken, *(() if family else parameters)}) if name not in words]
+    for name in names:  # left as an abbreviation, b = "1" would never be varied
+        if isinstance(let.values[name], str) and (number := printed_number(let.values[name])) is not None:
+            let.values[name] = number
     constants = {name: let.number(name) for name in names if not isinstance(let.values[name], str)}
     vocabulary = Vocabulary(
         {name: let.expression(name) for name in names if name not in constants}, tuple(sample.columns)

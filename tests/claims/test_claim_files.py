@@ -180,6 +180,10 @@ def test_a_family_names_its_missing_setting_as_a_file_would(run):
         run(parameters='family = "maxwell"', prior=None, density=None, survival=None)
 
 
+def test_a_constant_in_quotes_is_varied_too(run):
+    assert run(b='b = "1"', estimate='estimate = "(r + a)/(1/b + sum(x))"').verdict == "disagree"
+
+
 def test_a_family_refuses_a_negative_lifetime(run):
     with pytest.raises(InputError, match=r"claims\.toml: record 2: time is -2"):
         run(parameters='family = "lomax"', prior=None, density=None, survival=None, x="x = [1, -2, 3, 4, 5, 5]")
