@@ -1,5 +1,6 @@
 """The commands, and the exit status of everything that can go wrong."""
 
+import io
 import os
 import sys
 import traceback
@@ -40,6 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     output.ARGUMENTS.set(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # not every locale has ± and θ
     try:
         return app(arguments, exit_on_error=False, print_error=False, verbose=False) or 0
     except CycloptsError as error:

@@ -47,14 +47,26 @@ def run(work: Callable[[Progress], Any], options: OutputOptions, records: Record
         result = work(
             lambda label, done, total: bar.update(task, description=printable(label), completed=done, total=total)
         )
-    if options.json:
-        print(as_json(result))
-    else:
-        console = Console(width=None if sys.stdout.isatty() else 160, highlight=False)
-        for part in view_of(result).terminal(result):
-            console.print(part)
+    closed = None
+    try:
+        _show(result, options)
+    except BrokenPipeError as error:  # a reader such as `head` has had enough, which must not cost the report
+        closed = error
     if options.out is not None:
         with errors.status("Writing the report"):
             path = write(result, options.out, command_line=shlex.join(["bayescheck", *ARGUMENTS.get()]))
         errors.print(plain(f"Report: {path}"), soft_wrap=True)
+    if closed:
+        raise closed
     return STATUS[getattr(result, "verdict", "pass")]
+
+
+def _show(result: Any, options: OutputOptions) -> None:
+    if options.json:
+        print(as_json(result), flush=True)
+        return
+    console = Console(width=None if sys.stdout.isatty() else 160, highlight=False)
+    with console.capture() as captured:  # left to print, Rich would answer a closed pipe with exit status 1
+        for part in view_of(result).terminal(result):
+            console.print(part)
+    print(captured.get(), end="", flush=True)

@@ -122,3 +122,19 @@ def test_ctrl_c_stops_cleanly_and_leaves_the_earlier_report(command, tmp_path):
     assert "interrupted" in rest
     assert "Traceback" not in rest
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_terminal_without_unicode_still_gets_the_table(tmp_path):
+    (tmp_path / "θ.csv").write_text("time\n3\n5\n")
+    arguments = [sys.executable, "-m", "bayescheck.cli", "estimate", "inverted-gamma", "θ.csv"]
+    done = subprocess.run(arguments, cwd=tmp_path, env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True)
+    assert done.returncode == 0
+    assert rb"\u03b8.csv" in done.stdout
+
+
+def test_a_closed_pipe_does_not_cost_the_report(tmp_path):
+    arguments = [sys.executable, "-m", "bayescheck.cli", "estimate", "lomax", "--out", tmp_path]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert process.returncode == 141
+    assert (tmp_path / "report.html").exists()
