@@ -16,6 +16,13 @@ type Tensor = Any
 type Rows = Sequence[Mapping[str, float]]
 
 
+MAX_WRITTEN_OUT = 50
+
+
+def _constant(values: Floats) -> Tensor:
+    return pt.constant(values, dtype="float64")
+
+
 def _log_beta(a: Tensor, b: Tensor) -> Tensor:
     return pt.gammaln(a) + pt.gammaln(b) - pt.gammaln(a + b)
 
@@ -50,13 +57,17 @@ class Translator:
     """`symbols` are the names that vary. Any part without one is worked out in mpmath and passed to `hold`.
 
     So the graph is the same at every setting, and only the held numbers change. With `rows`, an expression
-    has one value for each of those records.
+    has one value for each of those records. Without `hold` the graph is this setting's own, and may write out a sum.
     """
 
     def __init__(
-        self, scope: Scope, symbols: Mapping[str, Tensor], hold: Callable[[Floats], Tensor], rows: Rows | None = None
+        self,
+        scope: Scope,
+        symbols: Mapping[str, Tensor],
+        hold: Callable[[Floats], Tensor] | None = None,
+        rows: Rows | None = None,
     ) -> None:
-        self.scope, self.symbols, self.hold, self.rows = scope, symbols, hold, rows
+        self.scope, self.symbols, self.hold, self.rows = scope, symbols, hold or _constant, rows
 
     def value(self, node: Node) -> Tensor:
         node = self._resolved(node)
@@ -69,6 +80,8 @@ class Translator:
         if node.over_data:
             terms = self._over_data()
             return getattr(pt, node.value)(terms._each(terms.value(node.parts[0])))
+        if node.index and node.value in ("sum", "prod") and self.hold is _constant and self.rows is None:
+            return self._written_out(node, node.index)
         first, last = node.parts[0], node.parts[-1]
         if node.value in ("log", "ln"):
             return self.log(first) + pt.log(self._sign(first))
@@ -108,6 +121,22 @@ class Translator:
                 return _LOGS[name](*map(self.value, parts))
             case _:
                 return pt.log(pt.abs(self.value(node)))
+
+    def _written_out(self, node: Node, index: str) -> Tensor:
+        scope, limits = self.scope, node.parts[2:]
+        if index in self.symbols or index in scope.vocabulary.abbreviations:
+            raise node.error(f"{index} already has a meaning here. Choose another name for the index.")
+        low, high = map(scope.settled, limits) if all(map(self._fixed, limits)) else (mp.nan, mp.nan)
+        if not (mp.isint(low) and mp.isint(high) and high - low < MAX_WRITTEN_OUT):
+            cause = f"over a parameter, its limits must be whole numbers that span at most {MAX_WRITTEN_OUT} terms."
+            raise node.error(f"{cause} Rewrite it.")
+        scopes = (
+            Scope(scope.vocabulary, {**scope.constants, index: j}, scope.columns)
+            for j in range(int(low), int(high) + 1)
+        )
+        terms = (Translator(inner, self.symbols).value(node.parts[0]) for inner in scopes)
+        sign, empty = ("+", 0) if node.value == "sum" else ("*", 1)
+        return reduce(_VALUES[sign], terms, _constant(np.array(empty)))
 
     def _log_of_sum(self, node: Node) -> Tensor:
         left, right = node.parts

@@ -1,5 +1,6 @@
 """The [data] table of a claim file."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from ..lifedata import read
 from ..lifedata.errors import InputError, unknown
 from ..lifedata.records import Counts, Lifetimes, Origin
 from .claim_tables import Table
+from .expressions.names import BUILT_IN
+from .expressions.syntax import NAME
 from .samples import CENSORING, LAYOUTS, Sample
 
 MAX_RECORDS = 20_000  # formulas are worked out in mpmath, record by record
@@ -18,8 +21,9 @@ _READING = ("time", "status", "count", "units", "failures", "exposure", "failed"
 
 def read_sample(top: Table, folder: Path) -> Sample:
     from_file = "file" in top.table("data", None).values
-    table = top.table("data", ("file", "censoring", *(_READING if from_file else _COLUMNS)))
-    sample = _from_file(table, folder) if from_file else _inline(table)
+    own = [] if from_file else _own_columns(top)
+    table = top.table("data", ("file", "censoring", *(_READING if from_file else (*_COLUMNS, *own))))
+    sample = _from_file(table, folder) if from_file else _inline(table, own)
     fitting = sample.kinds_of_censoring()
     censoring = table.get("censoring", str, fitting[0])
     if censoring not in CENSORING:
@@ -34,8 +38,15 @@ def read_sample(top: Table, folder: Path) -> Sample:
     return replace(sample, censoring=censoring, origin=replace(sample.origin, notes=(*sample.origin.notes, note)))
 
 
-def _inline(table: Table) -> Sample:
-    given = {name: table.values[name] for name in _COLUMNS if name in table.values}
+def _own_columns(top: Table) -> list[str]:
+    """Further columns, such as progressive removals. One that no expression names is more likely a misspelling."""
+    texts = (text for key in ("model", "let") for text in top.table(key, None).values.values() if isinstance(text, str))
+    named = set(re.findall(NAME, " ".join(texts))) - {*_COLUMNS, *BUILT_IN, "n", "r", "g", "d", "censoring"}
+    return [name for name, values in top.table("data", None).values.items() if name in named and type(values) is list]
+
+
+def _inline(table: Table, own: list[str]) -> Sample:
+    given = {name: table.values[name] for name in (*_COLUMNS, *own) if name in table.values}
     if not given:
         return Sample({})
     if isinstance(given.get("event"), list):
@@ -43,7 +54,7 @@ def _inline(table: Table) -> Sample:
     columns = {name: np.array(table.numbers(name)) for name in given}
     if "x" in columns:
         columns.setdefault("event", np.ones(len(columns["x"])))
-    if not any(set(layout) == set(columns) for layout in LAYOUTS):
+    if not any({*layout, *own} == set(columns) for layout in LAYOUTS):
         raise InputError(f"{table.place}: give x (and event), or failures and exposure, or time, units and failures.")
     sizes = {len(column) for column in columns.values()}
     if len(sizes) > 1 or 0 in sizes:

@@ -84,6 +84,10 @@ class ClaimFile:
     vary: Mapping[str, tuple[float, float] | None]  # None holds a constant fixed
     statements: tuple[Statement, ...]
 
+    def holds(self, name: str) -> bool:
+        """Whether the constant is marked "fixed"."""
+        return self.vary.get(name, ()) is None
+
 
 def rounding(number: Decimal) -> float:
     """Half a unit in the last printed digit."""

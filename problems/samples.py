@@ -14,7 +14,7 @@ LAYOUTS = (("x", "event"), ("failures", "exposure"), ("time", "units", "failures
 
 @dataclass(frozen=True)
 class Sample:
-    """The columns of one of LAYOUTS, or none at all."""
+    """The columns of one of LAYOUTS and any of the user's own, or none at all."""
 
     columns: Mapping[str, Floats]
     censoring: str = "none"
@@ -51,7 +51,8 @@ class Sample:
     def records(self) -> Records:
         if "x" in self.columns:
             return Lifetimes(self.columns["x"], self.columns["event"], origin=self.origin)
-        return (Counts if "exposure" in self.columns else Inspections)(**self.columns, origin=self.origin)
+        kind, layout = (Counts, LAYOUTS[1]) if "exposure" in self.columns else (Inspections, LAYOUTS[2])
+        return kind(**{name: self.columns[name] for name in layout}, origin=self.origin)  # type: ignore
 
     def kinds_of_censoring(self) -> list[str]:
         """Those that the data fit, the narrowest first."""
@@ -68,7 +69,7 @@ class Sample:
             return self
         share = random.uniform(0.55, 0.95)
         if "x" not in self.columns:
-            return replace(self, columns=_thinned(self.columns, share, random))
+            return replace(self, columns={**self.columns, **_thinned(self.columns, share, random)})
         failed = self.failed
         # Failed and running units are drawn apart, so that some of each remain.
         parts = [np.flatnonzero(mask) for mask in (failed, ~failed)]
@@ -78,12 +79,28 @@ class Sample:
         keep = np.sort(
             np.concatenate([random.permutation(part)[:size] for part, size in zip(parts, sizes, strict=True)])
         )
-        x, event = self.columns["x"][keep], self.columns["event"][keep]
+        columns = {name: column[keep] for name, column in self.columns.items()}
+        x, event = columns["x"], columns["event"]
         if self.censoring == "type-2":
             failures = np.sort(x[event == 1])
             stop = failures[max(0, len(failures) - 1 - random.integers(2))]
             x, event = np.minimum(x, stop), event * (x <= stop)
-        return replace(self, columns={"x": x, "event": event})
+        return replace(self, columns=columns | {"x": x, "event": event})
+
+    def stopped_at(self, time: float) -> "Sample":
+        """The type I test, had it ended at another time."""
+        failed = self.failed & (self.columns["x"] < time)
+        return replace(
+            self, columns={**self.columns, "x": np.where(failed, self.columns["x"], time), "event": failed * 1.0}
+        )
+
+    @property
+    def as_part(self) -> str:
+        """A subsample in words."""
+        counts = "n = {n}, r = {r}".format(**self.counts)
+        if "exposure" in self.columns:
+            return f"the counts thinned to r = {self.counts['r']} in an exposure of {self.totals.exposure:.6g}"
+        return f"a subsample of {counts}"
 
 
 def _thinned(columns: Mapping[str, Floats], share: float, random: np.random.Generator) -> dict[str, Floats]:
@@ -92,4 +109,4 @@ def _thinned(columns: Mapping[str, Floats], share: float, random: np.random.Gene
     if "exposure" in columns:
         return {"failures": failures, "exposure": columns["exposure"] * round(share, 2)}
     survivors = np.ceil((columns["units"] - columns["failures"]) * share)
-    return {"time": columns["time"], "units": failures + survivors, "failures": failures}
+    return {"units": failures + survivors, "failures": failures}

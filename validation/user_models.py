@@ -3,7 +3,7 @@
 import inspect
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -25,7 +25,8 @@ from .verdicts import Claim
 from .witnesses.draws import Draws
 from .witnesses.objective import LossFunction, Objective, TargetFunction, Variables
 
-_INDEXED = re.compile(r"(.+)\[(-?\d+(?:, *-?\d+)*)\]")
+_INDEXED = re.compile(r"([^\[\]]+)\[(-?\d+(?:, *-?\d+)*)\]")
+_FUNCTIONS = {"target": "lambda beta: beta[0] + beta[1]", "loss": "lambda g, d: abs(d - g)"}
 
 
 def check(
@@ -61,6 +62,10 @@ def check(
         raise unknown("quantity", quantity, ("estimate", "risk"))
     claim = _claim(claimed, digits)
     free = _free_names(model)
+    target = next((name for name, variable in model.named_vars.items() if variable is target), target)
+    for role, given in (("target", target), ("loss", loss)):
+        if not (isinstance(given, str) or callable(given)):
+            raise InputError(f"{role} is {given!r}. Give a name, or a function such as {_FUNCTIONS[role]}.")
     posterior = Posterior(model)
     given = None if trace is None else _draws(trace, free, posterior.shapes)
     shapes = {name: shape for name, shape in posterior.shapes.items() if given is None or name in given.variables}
@@ -73,7 +78,8 @@ def check(
     row, draws = CheckedRow.of(asked, hearing.judgements[0]), hearing.draws
     name = f"{row.target} under {row.loss} loss"
     example = counterexample(None, row, {}, {}) if row.verdict == "disagree" else None
-    outcome = Outcome(name, quantity, row.verdict, example, note=sentence(row.note) or None, resolution=row.resolution)
+    note = " ".join([sentence(row.note), *(_likely_slips(claim, example.true, loss) if example else ())])
+    outcome = Outcome(name, quantity, row.verdict, example, note=note or None, resolution=row.resolution)
     case = Case(
         name=model.name or "model",
         family=None,
@@ -115,6 +121,20 @@ def _claim(claimed: Any, digits: int | None) -> Claim:
     return Claim(value, 0 if printed is None else rounding(printed))
 
 
+def _likely_slips(claim: Claim, true: float | None, loss: str | Callable[..., Any]) -> Iterator[str]:
+    """What the caller, and not the formula, may have got wrong."""
+    if (
+        claim.value
+        and true
+        and not claim.rounding
+        and abs(claim.value - true) <= rounding(Decimal(f"{claim.value:.12g}"))
+    ):
+        yield "The true value rounds to the claim: if that is all you meant, give its digits."
+    names = [] if isinstance(loss, str) else _arguments(loss)[:2]
+    if len(names) == 2 and not {"g", "d"} & set(names):
+        yield f"In the loss, {names[0]} was taken as the target and {names[1]} as the decision."
+
+
 def _free_names(model: pm.Model) -> list[str]:
     if not isinstance(model, pm.Model) or not model.free_RVs:
         raise InputError("model must be a pm.Model with at least one free variable.")
@@ -143,9 +163,11 @@ def _arguments(function: Callable[..., Any]) -> list[str]:
 def _target(target: str | Callable[..., Any], shapes: Mapping[str, Any]) -> TargetFunction:
     if isinstance(target, str):
         indexed = None if target in shapes else _INDEXED.fullmatch(target)
+        if indexed is None and "[" in target and target not in shapes:
+            raise InputError(f"target {target}: index by position, or give a function such as {_FUNCTIONS['target']}.")
         if indexed is None:
             return lambda variables: _Mapping(variables)[target]
-        index, shape = tuple(map(int, indexed[2].split(","))), _Mapping(shapes)[indexed[1]]
+        index, shape = tuple(map(int, indexed[2].split(","))), tuple(map(int, _Mapping(shapes)[indexed[1]]))
         if len(index) != len(shape) or not all(-size <= i < size for i, size in zip(index, shape, strict=True)):
             raise InputError(
                 f"target {target}: {indexed[1]} has the shape {shape}. Give one index inside it for each axis."
@@ -159,7 +181,10 @@ def _target(target: str | Callable[..., Any], shapes: Mapping[str, Any]) -> Targ
 
 def _loss(loss: str | Callable[..., Any], target: Any, free: list[str], shapes: Mapping[str, Any]) -> LossFunction:
     if isinstance(loss, str):
-        named = Loss.parse(loss)
+        try:
+            named = Loss.parse(loss)
+        except InputError as error:
+            raise InputError(f"{error} Or give a function, such as {_FUNCTIONS['loss']}.") from None
         if named.lacks_constant:
             raise InputError(f'loss "{loss}" needs its constant. Write, say, {loss}:0.5.')
         scalars = {name for name in free if shapes[name] == ()} if all(shapes[name] == () for name in free) else set()

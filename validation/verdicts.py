@@ -67,7 +67,8 @@ def heard(claim: Claim, evidence: Evidence, tolerance: float) -> Finding:
     if resolution <= tolerance:
         return Finding("agree", resolution)
     if claim.rounding > evidence.reach:
-        return Finding("inconclusive", resolution, f"the claim has too few digits for a tolerance of {tolerance:g}")
+        note = f"the claim has too few digits for a tolerance of {tolerance:g} (write an exact one as a fraction)"
+        return Finding("inconclusive", resolution, note)
     return Finding("inconclusive", resolution, f"the error is bounded by {resolution:.2g}, short of {tolerance:g}")
 
 

@@ -3,7 +3,7 @@
 import operator
 import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -20,6 +20,7 @@ type Bindings = Mapping[str, Any]
 MAX_TERMS = 10_000  # in one sum or product
 MAX_SECONDS = 10.0  # for one value
 _HUGE = 1e15  # the largest logarithm that a value may have; past it mpmath's own exponent outgrows memory
+_QUIET_TERMS = 50  # in a row, before a series counts as summed
 _DIGITS = (22, 34, 70, 150, 350, 800, 1600)
 
 
@@ -73,6 +74,20 @@ def _special(name: str, arguments: tuple[Real, ...], precision: int) -> Real:
     if any(abs(argument) > _HUGE for argument in arguments) and name not in ("erf", "erfc", "digamma"):
         raise OverflowError
     return getattr(mp, name)(*arguments)
+
+
+def _series(node: Node, terms: Iterable[Real]) -> Real:
+    """Summed until the terms no longer count. Extrapolation would give even a divergent series a value."""
+    total, quiet = mp.zero, 0
+    for term in terms:
+        total += term
+        quiet = quiet + 1 if abs(term) < mp.eps * abs(total) else 0
+        if quiet == _QUIET_TERMS:
+            return total
+    raise node.error(
+        f"this series has not converged, and the limit is {MAX_TERMS:,} terms. Write it as an integral or a "
+        "special function: cut short, it would be another formula."
+    )
 
 
 class Scope:
@@ -201,6 +216,8 @@ class Scope:
         index, (low, high) = node.index, (self._value(part, bindings) for part in node.parts[2:])
         if node.value == "integral":
             return integrate(lambda u: term({index: u}), low, high, mp.eps**0.62, skip=NoValueError)
+        if node.value == "sum" and high == mp.inf and mp.isint(low):
+            return _series(node, (term({index: low + j}) for j in range(MAX_TERMS)))
         if not high - low < MAX_TERMS:
             cause = f"this has {mp.nstr(high - low + 1, 8)} terms, and the limit is {MAX_TERMS:,}. Stop it sooner."
             raise LimitError(*node.error(cause).args)

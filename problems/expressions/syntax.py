@@ -12,7 +12,7 @@ MAX_DEPTH = 60  # brackets, calls and operators inside one another
 # function: the numbers of arguments that it takes
 FUNCTIONS: dict[str, tuple[int, ...]] = {
     **dict.fromkeys(["exp", "log", "ln", "sqrt", "abs", "gamma", "loggamma", "digamma"], (1,)),
-    **dict.fromkeys(["factorial", "erf", "erfc"], (1,)),
+    **dict.fromkeys(["factorial", "erf", "erfc", "erfinv"], (1,)),
     **dict.fromkeys(["beta", "binomial", "pcfd", "besselk"], (2,)),
     **dict.fromkeys(["min", "max"], (1, 2, 3, 4)),
     **dict.fromkeys(["sum", "prod"], (1, 4)),

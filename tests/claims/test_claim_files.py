@@ -62,6 +62,9 @@ def run(tmp_path):
         ({"estimate": 'estimate = "r/x"'}, "x is a column of data"),
         ({"estimate": 'estimat = "1"'}, 'Did you mean "estimate"'),
         ({"estimate": None}, "nothing is claimed"),
+        ({"event": "evnt = [1, 1, 1, 1, 0, 0]"}, 'Did you mean "event"'),
+        ({"estimate": 'estimate = "sum(1/j^2, j, 1, inf)"'}, "has not converged"),
+        ({"target": 'target = "sum(theta^j, j, 1, 99)"'}, "at most 50 terms"),
         ({"estimate": 'estimate = "sum(j, j, 1, 1e12)"'}, "limit is 10,000"),
         ({"loss": 'loss = "squareed"'}, 'Did you mean "squared"'),
         ({"loss": 'loss = "linex"'}, "add its constant"),
@@ -138,15 +141,65 @@ def test_a_claim_that_no_other_setting_could_test_is_not_confirmed(run):
     assert run(more="[vary]\na = [-30, -20]").verdict == "inconclusive"
 
 
-def test_a_type_1_stopping_time_stays(run):
+def test_a_type_1_stopping_time_moves_with_the_data(run):
     [claim] = run(let="tau = 40", estimate='estimate = "(r + a)/(b + sum(event*x) + (n - r)*tau)"').claims
     assert (claim.verdict, claim.trials) == ("agree", 4)
 
 
-def test_a_statistic_typed_as_a_number_is_not_moved(run):
-    [claim] = run(let="T = 175", estimate='estimate = "(r + a)/(b + T)"').claims
-    assert (claim.verdict, claim.trials) == ("agree", 1)
-    assert "given setting alone" in claim.note
+def test_a_stopping_time_of_one_hides_nothing(run):
+    formula = 'estimate = "(r + a)/(b + sum(event*x) + (n - r)*tau^2)"'
+    [claim] = run(let="tau = 1", x="x = [0.1, 0.2, 0.4, 0.7, 1, 1]", estimate=formula).claims
+    example = claim.counterexample
+    assert claim.verdict == "disagree"
+    assert max(example.data["x"]) == example.settings["tau"] != 1
+
+
+@pytest.mark.parametrize(
+    ("let", "formula", "vary", "verdict", "said"),
+    [
+        ("T = 175", "(r + a)/(b + T)", "", "agree", "given data alone"),
+        ("B = 176", "(r + a)/B", "", "inconclusive", "may depend on what was changed"),
+        ("T = 175", "(r + a)/(1/b + T)", "", "inconclusive", 'mark it "fixed"'),
+        ("T = 175", "(r + a)/(1/b + T)", '[vary]\nT = "fixed"', "disagree", "coincidence"),
+    ],
+)
+def test_a_statistic_typed_as_a_number_holds_the_data_but_not_the_prior(run, let, formula, vary, verdict, said):
+    [claim] = run(let=let, b="b = 1", estimate=f'estimate = "{formula}"', more=vary).claims
+    assert (claim.verdict, claim.trials) == (verdict, 4)
+    assert said in claim.note
+
+
+def test_a_number_that_stands_for_a_count_is_named(run):
+    assert run(estimate='estimate = "(4 + a)/(b + sum(x))"').claims[0].suggestion == "4 + a → r + a"
+
+
+def test_a_rounded_constant_disagrees_with_a_hint(run):
+    [claim] = run(estimate='estimate = "3.14159/pi * (r + a)/(b + sum(x))"').claims
+    assert claim.verdict == "disagree"
+    assert "rounded constant" in claim.note
+
+
+def test_a_series_and_a_sum_over_the_parameter(run):
+    """The chance that at least k of m units outlast t, with the claim's last factor written as 1 = Σ 2^-j."""
+    mean = "sum(binomial(m - j, i) * (-1)^i * (B/(B + (i + j)*t))^(r + a), i, 0, m - j)"
+    [claim] = run(
+        let='k = 2\nm = 4\nt = 15\nB = "b + sum(x)"',
+        target='target = "sum(binomial(m, j) * exp(-j*theta*t) * (1 - exp(-theta*t))^(m - j), j, k, m)"',
+        estimate=f'estimate = "sum(binomial(m, j) * {mean}, j, k, m) * sum(2^(-j), j, 1, inf)"',
+        more="[vary]\nk = [1, 2]\nm = [3, 6]",
+    ).claims
+    assert (claim.verdict, claim.trials) == ("agree", 4)
+
+
+def test_progressive_censoring_has_a_column_of_its_own(run):
+    result = run(
+        density='likelihood = "prod(theta * exp(-theta*x*(1 + R)))"',
+        survival=None,
+        event="R = [0, 2, 0, 1, 0, 3]",
+        estimate='estimate = "(n + a)/(b + sum(x*(1 + R)))"',
+    )
+    assert (result.verdict, result.claims[0].trials) == ("agree", 4)
+    assert result.case.rows[0].value == pytest.approx(8 / 380)
 
 
 @pytest.mark.parametrize(

@@ -152,3 +152,17 @@ def test_a_single_chain_is_inconclusive_and_still_has_a_report(exponential, tmp_
     result = check(exponential, target="rate", claimed=5 / 70, trace=trace, witness="mcmc")
     assert result.verdict == "inconclusive"
     assert "two chains" in reports.write(result, tmp_path).read_text()
+
+
+def test_a_variable_itself_is_a_target(exponential):
+    assert check(exponential, target=exponential["rate"], claimed=5 / 70).verdict == "agree"
+    with pytest.raises(InputError, match="Give a name, or a function"):
+        check(exponential, target=1 / exponential["rate"], claimed=17.5)
+
+
+def test_a_rejection_names_the_callers_likely_slips(exponential):
+    result = check(exponential, target="rate", loss=lambda estimate, truth: (estimate - truth) ** 2, claimed=0.0714)
+    assert result.verdict == "disagree"
+    assert "give its digits" in result.note
+    assert "estimate was taken as the target" in result.note
+    assert "digits" not in check(exponential, target="rate", claimed=0.0724).note

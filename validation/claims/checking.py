@@ -22,10 +22,19 @@ from . import typesetting
 from .edits import Correction, correction
 from .outcomes import Check, Counterexample, Outcome, counterexample, sentence
 from .trial import Trial
-from .variations import reason_to_stay, simpler, variations
+from .variations import loose, reason_to_stay, simpler, variations
 
 MAX_TRIALS = 1000
 _TRIAL_DRAWS = 40_000  # the budget, in a further trial, of a claim that quadrature has already answered
+_SAME_DATA = (
+    "Judged on the given data alone: the model does not use {names}, which may sum them up. "
+    "To try other data, write it as an expression, such as sum(x) or max(x*event)."
+)
+_DEPENDENT = (
+    "It fails {where}, but the model does not use {names}, which may depend on what was changed. "
+    'Write it as an expression or, if it does not depend on that, mark it "fixed" under [vary].'
+)
+_SLIGHT = "So small an error may be a rounded constant, or a series cut short, in the file."
 
 
 def check_claims(
@@ -65,7 +74,8 @@ class _Examination:
         self.hearings: list[Hearing] = []
         self.heard = {s: [h] for s, h in self._hear(self.given, file.statements, standard, self.hearings).items()}
         self.staying = {statement: reason_to_stay(file, statement) for statement in file.statements}
-        self.varied = self._further_trials()
+        self.loose = {statement: loose(file, statement) for statement in file.statements}
+        self.varied = {same_data: self._further_trials(same_data) for same_data in (False, True)}
 
     def result(self) -> Check:
         self._report("Looking for counterexamples and corrections", self.wanted + 1)
@@ -103,12 +113,14 @@ class _Examination:
             return {}
         return {statement: heard for statement, heard in found.items() if not heard.judgement.unanswerable}
 
-    def _further_trials(self) -> bool:
+    def _further_trials(self, same_data: bool) -> bool:
         """Returns whether there was any other setting to try."""
         random = np.random.default_rng(derived_seed(self.standard.seed, "trials"))
         seen = {self.file.given.key}
-        for attempt, setting in enumerate(islice(variations(self.file, random), 4 * self.wanted + 8)):
-            lacking = [s for s, heard in self.heard.items() if len(heard) <= self.wanted and not self.staying[s]]
+        own = [s for s in self.heard if not self.staying[s] and bool(self.loose[s]) == same_data]
+        settings = variations(self.file, random, same_data=same_data)
+        for attempt, setting in enumerate(islice(settings, 4 * self.wanted + 8)):
+            lacking = [s for s in own if len(self.heard[s]) <= self.wanted]
             if lacking and setting.key not in seen:
                 seen.add(setting.key)
                 self._report("Trying other settings", min(len(self.heard[s]) for s in lacking))
@@ -122,9 +134,15 @@ class _Examination:
         failing = [h for h in heard if h.row.verdict == "disagree"]
         example = self._simplest(statement, failing) if failing else None
         found = self._correction(statement, heard) if failing else None
-        if verdict == "agree" and len(heard) == 1 and self.wanted and self.varied and not self.staying[statement]:
+        untried = len(heard) == 1 and self.wanted and not self.staying[statement]
+        if verdict == "agree" and untried and self.varied[bool(self.loose[statement])]:
             verdict = "inconclusive"
-        notes = [self._summary(statement, heard, verdict), statement.note]
+        summary = self._summary(statement, heard, verdict)
+        unheld = ", ".join(name for name in self.loose[statement] if not self.file.holds(name))
+        if example and unheld and heard[0].row.verdict != "disagree":
+            verdict, summary = "inconclusive", _DEPENDENT.format(where=example.where, names=unheld)
+        slight = failing and isinstance(statement.formula, Node) and all(map(_slight, failing))
+        notes = [summary, _SLIGHT if slight else None, statement.note]
         return Outcome(
             name=statement.name,
             quantity=statement.quantity,
@@ -158,13 +176,15 @@ class _Examination:
             )
         if self.wanted and self.staying[statement]:
             return f"Judged at the given setting alone, as it is {self.staying[statement]}."
+        if self.wanted and self.loose[statement]:
+            return _SAME_DATA.format(names=", ".join(self.loose[statement]))
         return f"Only {len(heard) - 1} other settings were found to try." if len(heard) <= self.wanted else ""
 
     def _simplest(self, statement: Statement, failing: list[_Heard]) -> Counterexample:
         """Put the data and then each constant back as given, as long as the claim still fails."""
         given, best = self.file.given, failing[0]
         for name in [None, *given.constants] if best.setting is not given else []:
-            setting = simpler(given, best.setting, name)
+            setting = simpler(self.file, best.setting, name)
             if setting.key not in (given.key, best.setting.key):
                 heard = self._elsewhere(setting, [statement], "simpler", name or "").get(statement)
                 best = heard if heard and heard.row.verdict == "disagree" else best
@@ -173,7 +193,7 @@ class _Examination:
             f"{name} = {value:.10g}" for name, value in setting.constants.items() if value != given.constants[name]
         ]
         if setting.sample.key != given.sample.key:
-            changes.append("a subsample of n = {n}, r = {r}".format(**setting.sample.counts))
+            changes.append(setting.sample.as_part)
         where = None if setting is given else f"with {' and '.join(changes)} (all else as given)"
         return counterexample(where, best.row, {**self.file.choices, **setting.constants}, setting.sample.columns)
 
@@ -202,6 +222,11 @@ class _Examination:
             remarks=family.remarks if family else tuple(support),
             formulas=typesetting.of_model(trial),
         )
+
+
+def _slight(heard: _Heard) -> bool:
+    evidence, claimed = heard.judgement.sharpest, heard.row.value
+    return evidence is not None and claimed is not None and abs(claimed - evidence.value) < 1e-4 * evidence.scale
 
 
 def _has_value(trial: Trial, statement: Statement) -> bool:

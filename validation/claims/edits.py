@@ -108,6 +108,7 @@ def _edits(node: Node, parent: Node | None, names: Sequence[str]) -> Iterator[_E
                 yield token(0, str(new), parent or node)
             elif new < 0:
                 yield token(3, f"({new})", parent or node)
+        yield from (token(4, name, parent or node) for name in names)  # a worked example's 6 for r
     if node.kind == "operator" and node.value != "neg":
         yield from (token(0 if new in "+-" and node.value in "+-" else 2, new, node) for new in _SWAPS[node.value])
         yield replaced(1, _bare(node.parts[0].text))

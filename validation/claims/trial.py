@@ -7,7 +7,6 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
-import pytensor.tensor as pt
 from mpmath import mp
 
 from ...lifedata.errors import InputError
@@ -111,9 +110,7 @@ class Trial:
 
     def _tensor(self, expression: Expression, variables: Variables, **more: Any) -> Any:
         symbols = {name: variables[variable] for name, variable in self.parameters.items()} | more
-        return Translator(self.setting.scope, symbols, lambda values: pt.constant(values, dtype="float64")).value(
-            expression
-        )
+        return Translator(self.setting.scope, symbols).value(expression)
 
 
 def setting_names(file: ClaimFile) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...problems.claims import ClaimFile, Setting, Statement, WrittenModel
+from ...problems.expressions.names import BUILT_IN
 from ...problems.expressions.syntax import Node, parse
 from .trial import setting_names
 
@@ -24,38 +25,54 @@ def reason_to_stay(file: ClaimFile, statement: Statement) -> str | None:
     if not isinstance(statement.formula, Node):
         return "a plain number" if statement.formula is not None else "a claim of non-existence"
     given = file.given
-    names = set(given.vocabulary.free(statement.formula)) - {"pi", "π", "inf"}
+    names = set(given.vocabulary.free(statement.formula)) - set(BUILT_IN)
     parts = [
         statement.formula,
         *(given.vocabulary.abbreviations[name] for name in given.vocabulary.used(statement.formula)),
     ]
     if not names and not any(node.over_data for part in parts for node, _ in part.walk()):
         return "a formula of numbers alone"
-    # A type I test's stopping time is the one such constant that a subsample is sure to keep.
-    stop = given.sample.columns["x"].max() if given.sample.censoring == "type-1" else None
-    loose = sorted(n for n in names & set(given.constants) - movable(file) if given.constants[n] != stop)
-    if loose:
-        return f"a formula with {', '.join(loose)}, which the model does not use and which may sum up these very data"
     return None
 
 
-def variations(file: ClaimFile, random: np.random.Generator) -> Iterator[Setting]:
-    given, free = file.given, movable(file)
+def loose(file: ClaimFile, statement: Statement) -> list[str]:
+    """The formula's constants that the model does not use. Each may sum up these very data, as T = 60 would."""
+    names = file.given.vocabulary.free(statement.formula) if isinstance(statement.formula, Node) else ()
+    return sorted(set(names) & set(file.given.constants) - movable(file) - set(_stopping_times(file)))
+
+
+def variations(file: ClaimFile, random: np.random.Generator, *, same_data: bool) -> Iterator[Setting]:
+    """With `same_data` the likelihood's constants stay too, as a statistic of the data may hold them."""
+    given, free, stops = file.given, movable(file), _stopping_times(file)
+    if same_data and isinstance(file.model, WrittenModel) and given.sample.columns:
+        parts = (file.model.density, file.model.survival, file.model.likelihood)
+        free -= {name for node in parts if node for name in given.vocabulary.free(node)}
     while True:
         constants = {
-            name: _moved(value, file.vary.get(name), random)
-            if name in free and file.vary.get(name, ()) is not None
-            else value
+            name: _moved(value, file.vary.get(name), random) if name in free and not file.holds(name) else value
             for name, value in given.constants.items()
         }
-        yield replace(given, constants=constants, sample=given.sample.subsample(random))
+        sample = given.sample if same_data else given.sample.subsample(random)
+        if stops and not same_data and not any(map(file.holds, stops)):
+            stop = _moved(given.constants[stops[0]], file.vary.get(stops[0]), random)
+            constants, sample = constants | dict.fromkeys(stops, stop), sample.stopped_at(stop)
+        yield replace(given, constants=constants, sample=sample)
 
 
-def simpler(given: Setting, setting: Setting, name: str | None) -> Setting:
-    """`setting` with one constant, or else the data, put back as given."""
-    if name is None:
-        return replace(setting, sample=given.sample)
-    return replace(setting, constants={**setting.constants, name: given.constants[name]})
+def simpler(file: ClaimFile, setting: Setting, name: str | None) -> Setting:
+    """`setting` with one constant, or else the data, put back as given. A stopping time goes with the data."""
+    given, stops = file.given, _stopping_times(file)
+    if name in stops:
+        return setting
+    constants = {**setting.constants, **{n: given.constants[n] for n in (stops if name is None else [name])}}
+    return replace(setting, constants=constants, sample=given.sample if name is None else setting.sample)
+
+
+def _stopping_times(file: ClaimFile) -> list[str]:
+    """The constants that name the end of a type I test."""
+    sample, used = file.given.sample, movable(file)
+    stop = sample.columns["x"].max() if sample.censoring == "type-1" else None
+    return [name for name, value in file.given.constants.items() if value == stop and name not in used]
 
 
 def _moved(value: float, limits: tuple[float, float] | None, random: np.random.Generator) -> float:
