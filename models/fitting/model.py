@@ -69,17 +69,22 @@ def build(spec: Specification) -> pm.Model:
         rows, groups = _placeholders(tally)
         logs = {name: priors.mode[i] + coordinates.free(name) for i, name in enumerate(kernels) if name != law.level}
 
-        # The cumulative hazard but for its level: of each row, summed over each group, and over all. Sums are taken
-        # relative to their largest term, at the latest time.
+        # The cumulative hazard but for its level: of each row, summed over each group, and over all. Sums stop at
+        # the horizon, and are taken relative to their largest term, which is there.
         log_form = law.log_form(pt, rows.log_time, logs)
-        top = law.log_form(pt, rows.log_time.max(), logs)
+        summed = (
+            law.log_form(pt, pt.minimum(rows.log_time, groups.log_horizon[rows.group]), logs)
+            if tally.inspected
+            else log_form
+        )
+        top = law.log_form(pt, groups.log_horizon.max(), logs)
         if tally.grouped:
-            largest = law.log_form(pt, groups.log_latest, logs)
-            sums = pt.zeros_like(largest)[rows.group].inc(rows.units * pt.exp(log_form - largest[rows.group]))
+            largest = law.log_form(pt, groups.log_horizon, logs)
+            sums = pt.zeros_like(largest)[rows.group].inc(rows.units * pt.exp(summed - largest[rows.group]))
             log_group_form = largest + pt.log(sums)
             log_total_form = top + pt.log(pt.sum(pt.exp(log_group_form - top)))
         else:
-            log_group_form = log_total_form = top + pt.log(pt.sum(rows.units * pt.exp(log_form - top)))
+            log_group_form = log_total_form = top + pt.log(pt.sum(rows.units * pt.exp(summed - top)))
 
         slope, spread = law.slope(pt, logs), pt.exp(logs[SPREAD]) if tally.grouped else None
         logs[law.level], log_jacobian = coordinates.log_level(
@@ -114,7 +119,7 @@ def _placeholders(tally: Tally) -> tuple[Any, Any]:
         group=(np.cumsum(timed) - 1)[tally.group],
     )
     rows.group = rows.group.astype("int64")
-    return rows, packed("groups", log_latest=np.log(tally.latest[timed]), failures=tally.group_failures[timed])
+    return rows, packed("groups", log_horizon=np.log(tally.horizon[timed]), failures=tally.group_failures[timed])
 
 
 def _gamma_mixed(tally: Tally, groups: Any, log_totals: Any, log_spread: Any) -> Any:

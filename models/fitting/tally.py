@@ -55,6 +55,16 @@ class Tally:
         np.maximum.at(latest, self.group, self.time)
         return latest
 
+    @cached_property
+    def horizon(self) -> Floats:
+        """The age up to which each group's failures measure its hazard: a batch that all failed sets no upper limit."""
+        if not self.inspected:
+            return self.latest
+        horizon, surviving = self.latest.copy(), self.failures < self.units
+        np.minimum.at(horizon, self.group, self.time)
+        np.maximum.at(horizon, self.group[surviving], self.time[surviving])
+        return horizon
+
     def rows(self, groups: range) -> range:
         return range(*np.searchsorted(self.group, [groups.start, groups.stop]))
 

@@ -220,3 +220,9 @@ def test_a_comparison_that_cannot_tell_says_so_in_its_report(tmp_path):
     assert "The data can&#39;t tell the" in page
     saved = xr.load_dataset(tmp_path / f"{result.models[0].dist}.nc", group="posterior")
     assert float(saved["shape"].mean()) == pytest.approx(result.parameters["shape"].mean)
+
+
+@pytest.mark.parametrize("failures", [(8, 8, 8), (5, 8, 8), (0, 3, 8)])
+def test_batches_that_all_failed_do_not_trouble_the_sampler(failures):
+    result = fit(Inspections([0.3, 1, 3], [8, 8, 8], failures), dists="weibull")
+    assert (result.verdict, len(result.attempts)) == ("pass", 1)
