@@ -11,7 +11,8 @@ from measure import BAYESCHECK, measure
 with tempfile.TemporaryDirectory() as scratch:
     folder = sys.argv[1] if len(sys.argv) > 1 else scratch
     peaks = {}
-    for runs in (2000, 200):  # the long run first: if a model must be compiled, that counts against it
+    measure([*BAYESCHECK, "calibrate", "--runs", "20", "--workers", "2"])  # so that neither run has to compile
+    for runs in (200, 2000):
         found = measure([*BAYESCHECK, "calibrate", "--runs", str(runs), "--workers", "2", "--out", f"{folder}/{runs}"])
         peaks[runs] = found.peak_bytes
         print(f"{found.output}\n{runs} runs: {found.seconds:.0f} s, {found.peak_bytes / 1e9:.2f} GB\n", flush=True)

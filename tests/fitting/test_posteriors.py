@@ -225,4 +225,4 @@ def test_a_comparison_that_cannot_tell_says_so_in_its_report(tmp_path):
 @pytest.mark.parametrize("failures", [(8, 8, 8), (5, 8, 8), (0, 3, 8)])
 def test_batches_that_all_failed_do_not_trouble_the_sampler(failures):
     result = fit(Inspections([0.3, 1, 3], [8, 8, 8], failures), dists="weibull")
-    assert (result.verdict, len(result.attempts)) == ("pass", 1)
+    assert (result.verdict, len(result.models[0].efforts)) == ("pass", 1)

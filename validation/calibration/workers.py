@@ -18,8 +18,10 @@ type Tasks = Mapping[str, Callable[[], Any]]  # a result must be plain JSON
 
 _TURN = threading.Lock()
 _MOST_LOSSES = 3  # of workers, with no result in between
-# loky would take the import of PyMC, and the compiler, for a leak of memory and restart the worker.
-_WORKER_ENVIRONMENT = {"LOKY_MAX_MEMORY_LEAK_SIZE": "2e9"}
+_WORKER_ENVIRONMENT = {
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "2e9",  # loky would take the import of PyMC for a leak, and restart the worker
+    "MALLOC_ARENA_MAX": "1",  # glibc would keep what the sampler's threads have freed, hundreds of MB in time
+}
 _IDLE_SECONDS = 20  # after which a worker ends by itself, so that none outlives a killed run
 
 
