@@ -7,10 +7,18 @@ import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
 BAYESCHECK = [sys.executable, "-m", "bayescheck.cli"]
+EXAMPLES = Path(__file__).parents[1] / "examples"
+SLOW_COMMANDS = {"validate": [], "check": [str(EXAMPLES / "rayleigh-linex.toml")], "fit": [str(EXAMPLES / "pumps.csv")]}
+
+
+def caches_in(folder: str) -> dict[str, str]:
+    """The environment that keeps all compiled code in `folder`: an empty one gives a cold start."""
+    return {"BAYESCHECK_CACHE": folder, "NUMBA_CACHE_DIR": folder, "PYTENSOR_FLAGS": f"base_compiledir={folder}"}
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 from arviz_stats.base import array_stats
-from measure import BAYESCHECK, measure
+from measure import BAYESCHECK, EXAMPLES, caches_in, measure
 
-CLAIMS = Path(__file__).parents[1] / "examples" / "maxwell-five-failures.toml"
+CLAIMS = EXAMPLES / "maxwell-five-failures.toml"
 TIMES, ALPHA, TOLERANCE = [0.3, 0.8, 1.4, 2.1, 2.7], 1.7, 1e-5
 
 # The square of a Maxwell variable is gamma of shape 3/2.
@@ -43,7 +43,7 @@ def jags(folder: Path, draws: int, *, saved: bool = False) -> float:
 with tempfile.TemporaryDirectory() as scratch:
     folder = Path(scratch)
     command = [*BAYESCHECK, "check", str(CLAIMS), "--witness", "mcmc", "--tolerance", str(TOLERANCE), "--trials", "0"]
-    cold, warm = (measure([*command, "--json"], {"BAYESCHECK_CACHE": scratch}) for _ in range(2))
+    cold, warm = (measure([*command, "--json"], caches_in(scratch)) for _ in range(2))
     result = json.loads(warm.output)
     ours = result["cases"][0]["rows"][0]["mcmc"]
     error = ours["mcse"] / ours["value"]

@@ -8,9 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measure import BAYESCHECK, measure
-
-EXAMPLES = Path(__file__).parents[1] / "examples"
+from measure import BAYESCHECK, SLOW_COMMANDS, caches_in, measure
 
 with tempfile.TemporaryDirectory() as scratch:
     (Path(scratch) / "times.csv").write_text("time,event\n0.3,1\n0.8,1\n1.4,1\n2.1,1\n1.2,1\n1.5,0\n")
@@ -19,17 +17,15 @@ with tempfile.TemporaryDirectory() as scratch:
         "--help": [*BAYESCHECK, "--help"],
         "estimate maxwell FILE": [*BAYESCHECK, "estimate", "maxwell", "times.csv", "--set", "alpha=1.7"],
         "estimate gamma-hierarchical FILE": [*BAYESCHECK, "estimate", "gamma-hierarchical", "times.csv"],
-        "estimate maxwell (with an attribute test)": [*BAYESCHECK, "estimate", "maxwell"],
+        "estimate maxwell (two cases, one an attribute test)": [*BAYESCHECK, "estimate", "maxwell"],
     }
-    rounds = [{name: measure(command, folder=scratch).seconds for name, command in quick.items()} for _ in range(3)]
+    rounds = [{name: measure(command, folder=scratch).seconds for name, command in quick.items()} for _ in range(5)]
     medians = {name: statistics.median(times[name] for times in rounds) for name in quick}
     for name, seconds in medians.items():
         print(f"{name}: {seconds:.2f} s, {seconds / medians['import pymc']:.2f} of importing PyMC", flush=True)
 
-    slow = {"validate": [], "check": [str(EXAMPLES / "rayleigh-linex.toml")], "fit": [str(EXAMPLES / "pumps.csv")]}
-    for name, arguments in slow.items():
-        caches = f"{scratch}/{name}-caches"
-        empty = {"BAYESCHECK_CACHE": caches, "NUMBA_CACHE_DIR": caches, "PYTENSOR_FLAGS": f"base_compiledir={caches}"}
+    for name, arguments in SLOW_COMMANDS.items():
+        empty = caches_in(f"{scratch}/{name}-caches")
         cold, warm = (measure([*BAYESCHECK, name, *arguments, "--out", name], empty, scratch) for _ in range(2))
         print(
             f"{name} --out: cold {cold.seconds:.1f} s in {cold.peak_bytes / 1e9:.2f} GB, warm {warm.seconds:.1f} s, "
