@@ -9,7 +9,7 @@ validate: .venv/.installed
 	$(BIN)/bayescheck validate --out report
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -q --numprocesses 2 --dist loadfile
+	$(BIN)/pytest -q --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

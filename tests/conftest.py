@@ -11,6 +11,20 @@ from bayescheck.cli import main
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+SLOW_FILES = {
+    "test_audit",
+    "test_calibration",
+    "test_claim_files",
+    "test_closed_forms",
+    "test_examples",
+    "test_posteriors",
+}
+
+
+def pytest_collection_modifyitems(items):
+    """The slow files go first, so that the workers finish together."""
+    items.sort(key=lambda item: item.path.stem not in SLOW_FILES)
+
 
 @pytest.fixture(scope="session", autouse=True)
 def model_cache(tmp_path_factory):

@@ -9,6 +9,7 @@ from bayescheck import reports
 from bayescheck.lifedata import example
 from bayescheck.reports.views.audit import error_text
 from bayescheck.validation import audit
+from bayescheck.validation.claims import edits
 from bayescheck.validation.papers import auditing
 
 # The printed and the right value of each, by an independent quadrature.
@@ -44,7 +45,8 @@ def test_it_finds_the_errata_and_accuses_nothing_else(result):
     assert all(claim.verdict == "agree" or (claim.doubtful and "extraction" in claim.note) for claim in others)
 
 
-def test_mcmc_alone_finds_the_same():
+def test_mcmc_alone_finds_the_same(monkeypatch):
+    monkeypatch.setattr(edits, "MOST_EDITS", 0)  # suggestions take most of the time, and change no verdict
     assert set(errata(audit(witness="mcmc", trials=0))) == ERRATA
 
 
