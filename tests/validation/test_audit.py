@@ -24,6 +24,14 @@ SINGH = {
 ERRATA = {*SINGH, ("han/hb3", "estimate"), ("al-obedy/l2/non-informative", "estimate")}
 
 
+@pytest.fixture(scope="module", autouse=True)
+def only_the_likeliest_edits():
+    """Searching in vain for a suggestion takes most of an audit's time, and changes no verdict."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(edits, "MOST_EDITS", 20)
+        yield
+
+
 @pytest.fixture(scope="module")
 def result():
     return audit(trials=2)
@@ -45,8 +53,7 @@ def test_it_finds_the_errata_and_accuses_nothing_else(result):
     assert all(claim.verdict == "agree" or (claim.doubtful and "extraction" in claim.note) for claim in others)
 
 
-def test_mcmc_alone_finds_the_same(monkeypatch):
-    monkeypatch.setattr(edits, "MOST_EDITS", 0)  # suggestions take most of the time, and change no verdict
+def test_mcmc_alone_finds_the_same():
     assert set(errata(audit(witness="mcmc", trials=0))) == ERRATA
 
 
