@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numbers import Integral
 
 import numpy as np
-from scipy.special import gammainccinv, gammaincinv
+import scipy  # which loads scipy.special on first use
 
 from ..lifedata.errors import InputError, unknown
 from ..lifedata.records import Floats
@@ -55,7 +55,8 @@ def frequentist_risk(
             raise InputError(f"{name} is {value}; give a positive number, between 1e-100 and 1e100.")
     # The estimate depends on the sample through its total, which is θ times a gamma variable of shape n.
     # The trapezoid rule in its logarithm reaches far to the right, where a tiny reliability has its errors.
-    u = np.linspace(np.log(gammaincinv(n, 1e-20) / n), np.log(gammainccinv(n, 1e-300) / n), 1500)
+    low, high = scipy.special.gammaincinv(n, 1e-20), scipy.special.gammainccinv(n, 1e-300)
+    u = np.linspace(np.log(low / n), np.log(high / n), 1500)
     weights = np.exp(n * (u - np.expm1(u)))
     weights /= weights.sum()
     estimates, truth = estimator(n, at, loss, settings)(mean_life * n * np.exp(u)), math.exp(-at / mean_life)

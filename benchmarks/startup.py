@@ -18,6 +18,7 @@ with tempfile.TemporaryDirectory() as scratch:
         "estimate maxwell FILE": [*BAYESCHECK, "estimate", "maxwell", "times.csv", "--set", "alpha=1.7"],
         "estimate gamma-hierarchical FILE": [*BAYESCHECK, "estimate", "gamma-hierarchical", "times.csv"],
         "estimate maxwell (two cases, one an attribute test)": [*BAYESCHECK, "estimate", "maxwell"],
+        "estimate gamma-hierarchical (three cases)": [*BAYESCHECK, "estimate", "gamma-hierarchical"],
     }
     rounds = [{name: measure(command, folder=scratch).seconds for name, command in quick.items()} for _ in range(5)]
     medians = {name: statistics.median(times[name] for times in rounds) for name in quick}

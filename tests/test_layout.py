@@ -55,9 +55,12 @@ def test_the_public_names_are_the_released_ones(layer):
     assert all(callable(getattr(module, name)) for name in module.__all__)
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["estimate", "gamma-hierarchical"]])
-def test_quick_commands_import_nothing_slow(arguments):
-    slow = "{'pymc', 'pytensor', 'arviz', 'matplotlib', 'pandas'}"
+@pytest.mark.parametrize(
+    ("arguments", "needed"),
+    [(["--help"], set()), (["estimate", "maxwell"], set()), (["estimate", "gamma-hierarchical"], {"scipy.special"})],
+)
+def test_quick_commands_import_nothing_slow(arguments, needed):
+    slow = {"pymc", "pytensor", "arviz", "matplotlib", "pandas", "scipy.special"} - needed
     code = f"import sys, bayescheck.cli as c; assert c.main({arguments}) == 0; assert not {slow} & set(sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
