@@ -20,7 +20,8 @@ with tempfile.TemporaryDirectory() as scratch:
         "estimate maxwell (two cases, one an attribute test)": [*BAYESCHECK, "estimate", "maxwell"],
         "estimate gamma-hierarchical (three cases)": [*BAYESCHECK, "estimate", "gamma-hierarchical"],
     }
-    rounds = [{name: measure(command, folder=scratch).seconds for name, command in quick.items()} for _ in range(5)]
+    bytecode = {"PYTHONDONTWRITEBYTECODE": ""}  # or a checkout is compiled on every run, and the installed PyMC is not
+    rounds = [{name: measure(command, bytecode, scratch).seconds for name, command in quick.items()} for _ in range(9)]
     medians = {name: statistics.median(times[name] for times in rounds) for name in quick}
     for name, seconds in medians.items():
         print(f"{name}: {seconds:.2f} s, {seconds / medians['import pymc']:.2f} of importing PyMC", flush=True)
