@@ -41,6 +41,13 @@ class Form:
         return self.power > 0
 
 
+@lru_cache(maxsize=256)
+def _in_terms_of_the_rate(g: Form, j: Real, power: Real, tilt: Real, precision: int) -> tuple[Real, Real, Real]:
+    """k, s and the scale in g^j λ^power exp(-tilt λ) = scale · λ^k exp(-sλ). E-Bayes asks again at every b."""
+    j = mp.mpf(j)
+    return j * g.power + power, j * g.tilt + tilt, mp.mpf(g.factor) ** j
+
+
 @lru_cache(maxsize=2048)
 def _moment(posterior: RatePosterior, k: Real, s: Real, precision: int) -> Real:
     """Most losses need the same few moments."""
@@ -57,15 +64,13 @@ class Moments:
 
     def __call__(self, j: Real, power: Real = 0, tilt: Real = 0) -> Real:
         """E[g^j θ^power exp(-tilt θ)]. A tilt needs θ = λ."""
-        g, j = self.target, mp.mpf(j)
-        return mp.mpf(g.factor) ** j * _moment(
-            self.posterior, j * g.power + power * self.parameter_power, j * g.tilt + tilt, mp.prec
-        )
+        k, s, scale = _in_terms_of_the_rate(self.target, j, power * self.parameter_power, tilt, mp.prec)
+        return scale * _moment(self.posterior, k, s, mp.prec)
 
     def of_log(self, j: int) -> Real:
         """E[(ln g)^j]."""
         if self.target.tilt:
-            return (-mp.mpf(self.target.tilt)) ** j * self.posterior.moment(mp.mpf(j), mp.zero)
+            return (-mp.mpf(self.target.tilt)) ** j * _moment(self.posterior, mp.mpf(j), mp.zero, mp.prec)
         # E[g^h] generates the moments of ln g, so they are its derivatives at 0.
         h = mp.eps**0.25
         above, below = self(h), self(-h)

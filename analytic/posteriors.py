@@ -27,9 +27,11 @@ class Gamma:
 
     def moment(self, k: Real, s: Real) -> Real:
         shape, rate = mp.mpf(self.shape), mp.mpf(self.rate)
-        if shape + k <= 0 or rate + s <= 0:
+        tilted = rate + s
+        if shape + k <= 0 or tilted <= 0:
             return mp.nan
-        return mp.rf(shape, k) * mp.exp(-shape * mp.log1p(s / rate)) / (rate + s) ** k
+        value = _rising_factorial(shape, k, mp.prec) / tilted**k
+        return value * mp.exp(-shape * mp.log1p(s / rate)) if s else value
 
     def density(self, rate: Floats) -> Floats:
         shape, x = float(self.shape), float(self.rate) * rate
@@ -37,6 +39,12 @@ class Gamma:
 
     def quantile(self, probability: float) -> float:
         return float(scipy.special.gammaincinv(float(self.shape), probability) / float(self.rate))
+
+
+@lru_cache(maxsize=256)
+def _rising_factorial(shape: Real, k: Real, precision: int) -> Real:
+    """The gamma posteriors that E-Bayes averages over all have one shape."""
+    return mp.rf(shape, k)
 
 
 @dataclass(frozen=True)
@@ -99,7 +107,7 @@ class Hierarchical(integrals.LogKernelPosterior):
     c: float
 
     def moment(self, k: Real, s: Real) -> Real:
-        return self._integral(k, s) / self._integral(mp.zero, mp.zero)
+        return self._integral(k, s, mp.prec) / self._integral(mp.zero, mp.zero, mp.prec)
 
     def log_kernel(self, u: Floats) -> Floats:
         x, terms = self.c * np.exp(u), HYPERPRIORS[self.hyperprior].items()
@@ -117,7 +125,8 @@ class Hierarchical(integrals.LogKernelPosterior):
     def given(self, b: Real) -> Gamma:
         return Gamma(self.failures + 1, mp.fadd(self.exposure, b, exact=True))
 
-    def _integral(self, k: Real, s: Real) -> Real:
+    @lru_cache(maxsize=256)  # noqa: B019 - bounded, and the posterior is a few numbers
+    def _integral(self, k: Real, s: Real, precision: int) -> Real:
         """Γ(p) ∫ x π(x) (M + s + cx)^-p dx, with x = b/c and p = failures + 1 + k."""
         p, offset = self.failures + 1 + k, (self.exposure + s) / self.c
         if p <= 0 or offset < 0:
