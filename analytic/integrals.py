@@ -3,12 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import lru_cache
 
 import numpy as np
 from mpmath import mp
 
 from ..lifedata.records import Floats
+from ..problems.precision import cached_by_precision
 from .moments import Real
 
 type Kernel = Callable[[Real], Real]
@@ -30,7 +30,7 @@ def precise(kernel: Kernel, k: Real, s: Real, log_integrand: LogKernel) -> Real:
     total, previous = mp.zero, mp.zero
     for level in range(2, 18):
         steps = range(math.ceil(start * 2**level), math.floor(stop * 2**level) + 1)
-        nodes = [_node(kernel, centre, width, i / 2**level, mp.prec) for i in steps if i % 2 or level == 2]
+        nodes = [_node(kernel, centre, width, i / 2**level) for i in steps if i % 2 or level == 2]
         total += mp.fdot((mp.exp(k * u - s * rate), weight) for u, rate, weight in nodes)
         value = total * width / 2**level
         if abs(value - previous) < mp.eps**0.6 * value:
@@ -39,8 +39,8 @@ def precise(kernel: Kernel, k: Real, s: Real, log_integrand: LogKernel) -> Real:
     raise ArithmeticError("the posterior's integral did not converge")
 
 
-@lru_cache(maxsize=4096)
-def _node(kernel: Kernel, centre: float, width: float, v: float, precision: int) -> tuple[Real, Real, Real]:
+@cached_by_precision(4096)
+def _node(kernel: Kernel, centre: float, width: float, v: float) -> tuple[Real, Real, Real]:
     u = centre + width * mp.sinh(v)
     rate = mp.exp(u)
     return u, rate, kernel(rate) * mp.cosh(v)

@@ -4,12 +4,12 @@
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, Protocol
 
 from mpmath import mp
 
 from ..lifedata.records import Floats
+from ..problems.precision import cached_by_precision
 
 type Real = Any  # an mpmath number, or a float on its way to being one
 
@@ -41,15 +41,15 @@ class Form:
         return self.power > 0
 
 
-@lru_cache(maxsize=256)
-def _in_terms_of_the_rate(g: Form, j: Real, power: Real, tilt: Real, precision: int) -> tuple[Real, Real, Real]:
+@cached_by_precision(256)
+def _in_terms_of_the_rate(g: Form, j: Real, power: Real, tilt: Real) -> tuple[Real, Real, Real]:
     """k, s and the scale in g^j λ^power exp(-tilt λ) = scale · λ^k exp(-sλ). E-Bayes asks again at every b."""
     j = mp.mpf(j)
     return j * g.power + power, j * g.tilt + tilt, mp.mpf(g.factor) ** j
 
 
-@lru_cache(maxsize=2048)
-def _moment(posterior: RatePosterior, k: Real, s: Real, precision: int) -> Real:
+@cached_by_precision(2048)
+def _moment(posterior: RatePosterior, k: Real, s: Real) -> Real:
     """Most losses need the same few moments."""
     return posterior.moment(k, s)
 
@@ -64,13 +64,13 @@ class Moments:
 
     def __call__(self, j: Real, power: Real = 0, tilt: Real = 0) -> Real:
         """E[g^j θ^power exp(-tilt θ)]. A tilt needs θ = λ."""
-        k, s, scale = _in_terms_of_the_rate(self.target, j, power * self.parameter_power, tilt, mp.prec)
-        return scale * _moment(self.posterior, k, s, mp.prec)
+        k, s, scale = _in_terms_of_the_rate(self.target, j, power * self.parameter_power, tilt)
+        return scale * _moment(self.posterior, k, s)
 
     def of_log(self, j: int) -> Real:
         """E[(ln g)^j]."""
         if self.target.tilt:
-            return (-mp.mpf(self.target.tilt)) ** j * _moment(self.posterior, mp.mpf(j), mp.zero, mp.prec)
+            return (-mp.mpf(self.target.tilt)) ** j * _moment(self.posterior, mp.mpf(j), mp.zero)
         # E[g^h] generates the moments of ln g, so they are its derivatives at 0.
         h = mp.eps**0.25
         above, below = self(h), self(-h)

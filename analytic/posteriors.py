@@ -1,7 +1,6 @@
 """The posteriors of the rate-like parameter λ. docs/families.md derives each."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from math import comb, factorial, lgamma
 
 import numpy as np
@@ -9,6 +8,7 @@ import scipy  # which loads scipy.special on first use: the Maxwell family does 
 from mpmath import mp
 
 from ..lifedata.records import Floats
+from ..problems.precision import cached_by_precision
 from . import integrals
 from .moments import Real
 
@@ -30,7 +30,7 @@ class Gamma:
         tilted = rate + s
         if shape + k <= 0 or tilted <= 0:
             return mp.nan
-        value = _rising_factorial(shape, k, mp.prec) / tilted**k
+        value = _rising_factorial(shape, k) / tilted**k
         return value * mp.exp(-shape * mp.log1p(s / rate)) if s else value
 
     def density(self, rate: Floats) -> Floats:
@@ -41,8 +41,8 @@ class Gamma:
         return float(scipy.special.gammaincinv(float(self.shape), probability) / float(self.rate))
 
 
-@lru_cache(maxsize=256)
-def _rising_factorial(shape: Real, k: Real, precision: int) -> Real:
+@cached_by_precision(256)
+def _rising_factorial(shape: Real, k: Real) -> Real:
     """The gamma posteriors that E-Bayes averages over all have one shape."""
     return mp.rf(shape, k)
 
@@ -62,13 +62,13 @@ class Maxwell(integrals.LogKernelPosterior):
     inspection: float = 0
 
     def moment(self, k: Real, s: Real) -> Real:
-        return self._integral(k, s, mp.prec) / self._integral(mp.zero, mp.zero, mp.prec)
+        return self._integral(k, s) / self._integral(mp.zero, mp.zero)
 
     def log_kernel(self, u: Floats) -> Floats:
         return self._log_kernel(u, self.failures + 3, self.exposure)
 
-    @lru_cache(maxsize=256)  # noqa: B019 - bounded, and the posterior is a few numbers
-    def _integral(self, k: Real, s: Real, precision: int) -> Real:
+    @cached_by_precision(256)
+    def _integral(self, k: Real, s: Real) -> Real:
         """∫ λ^k exp(-sλ) times the kernel above."""
         order, exposure = self.failures + 3 + k, self.exposure + s
         if order + self.found_failed <= 0:
@@ -107,7 +107,7 @@ class Hierarchical(integrals.LogKernelPosterior):
     c: float
 
     def moment(self, k: Real, s: Real) -> Real:
-        return self._integral(k, s, mp.prec) / self._integral(mp.zero, mp.zero, mp.prec)
+        return self._integral(k, s) / self._integral(mp.zero, mp.zero)
 
     def log_kernel(self, u: Floats) -> Floats:
         x, terms = self.c * np.exp(u), HYPERPRIORS[self.hyperprior].items()
@@ -125,8 +125,8 @@ class Hierarchical(integrals.LogKernelPosterior):
     def given(self, b: Real) -> Gamma:
         return Gamma(self.failures + 1, mp.fadd(self.exposure, b, exact=True))
 
-    @lru_cache(maxsize=256)  # noqa: B019 - bounded, and the posterior is a few numbers
-    def _integral(self, k: Real, s: Real, precision: int) -> Real:
+    @cached_by_precision(256)
+    def _integral(self, k: Real, s: Real) -> Real:
         """Γ(p) ∫ x π(x) (M + s + cx)^-p dx, with x = b/c and p = failures + 1 + k."""
         p, offset = self.failures + 1 + k, (self.exposure + s) / self.c
         if p <= 0 or offset < 0:

@@ -60,7 +60,7 @@ def test_the_public_names_are_the_released_ones(layer):
     [(["--help"], set()), (["estimate", "maxwell"], set()), (["estimate", "gamma-hierarchical"], {"scipy.special"})],
 )
 def test_quick_commands_import_nothing_slow(arguments, needed):
-    slow = {"pymc", "pytensor", "arviz", "matplotlib", "pandas", "scipy.special"} - needed
+    slow = {"pymc", "pytensor", "arviz", "matplotlib", "pandas", "scipy.special", "scipy.integrate"} - needed
     code = f"import sys, bayescheck.cli as c; assert c.main({arguments}) == 0; assert not {slow} & set(sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -4,12 +4,12 @@ import operator
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
 from typing import Any
 
 from mpmath import mp
 
 from ...lifedata.errors import InputError
+from ..precision import cached_by_precision
 from .integration import UnsettledError, integrate
 from .names import Vocabulary
 from .syntax import Node
@@ -69,8 +69,8 @@ _ELEMENTARY: dict[str, Callable[..., Real]] = {
 }
 
 
-@lru_cache(maxsize=4096)
-def _special(name: str, arguments: tuple[Real, ...], precision: int) -> Real:
+@cached_by_precision(4096)
+def _special(name: str, arguments: tuple[Real, ...]) -> Real:
     if any(abs(argument) > _HUGE for argument in arguments) and name not in ("erf", "erfc", "digamma"):
         raise OverflowError
     return getattr(mp, name)(*arguments)
@@ -187,7 +187,7 @@ class Scope:
         profiler = sys.getprofile()
         sys.setprofile(self._tick)  # one call of a special function can take hours, so watch the clock inside it
         try:
-            return _special(name, arguments, mp.prec)
+            return _special(name, arguments)
         finally:
             sys.setprofile(profiler if callable(profiler) else None)
 
