@@ -81,6 +81,13 @@ def test_hans_eb1_where_float64_goes_negative():
     assert result.value("rate", method="e-bayes") == near(9.99999996667e-9)
 
 
+def test_e_bayes_where_the_estimate_is_steep_in_b():
+    """With no failure R(t) is (M + b)/(M + b + t), whose average over b in (0, 1) is elementary."""
+    m, t = 1e-9, 1e-2
+    result = estimate("gamma-hierarchical", Counts(0, m), settings={"hyperprior": "uniform"}, losses="squared", at=t)
+    assert result.value("reliability", method="e-bayes") == near(1 - t * math.log1p(1 / (m + t)))
+
+
 def test_hans_table_5():
     result = estimate("gamma-hierarchical", example("electronics"), losses="squared")
     assert result.value("rate") == near(1.1606e-4, rel=5e-5)
